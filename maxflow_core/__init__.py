@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from maxflow_core import distributed as distributed
     from maxflow_core import generators as generators
-    from maxflow_core.certificate import verify as verify
     from maxflow_core.dimacs.reader import read_dimacs as read_dimacs
     from maxflow_core.dimacs.writer import write_dimacs as write_dimacs
     from maxflow_core.energy.binary import BinaryEnergy as BinaryEnergy
@@ -20,26 +19,27 @@ if TYPE_CHECKING:
     from maxflow_core.energy.result import Labelling as Labelling
     from maxflow_core.energy.result import Move as Move
     from maxflow_core.energy.result import PartialLabelling as PartialLabelling
-    from maxflow_core.graph import Graph as Graph
-    from maxflow_core.grid import GridGraph as GridGraph
-    from maxflow_core.incremental import IncrementalCut as IncrementalCut
+    from maxflow_core.graphs.graph import Graph as Graph
+    from maxflow_core.graphs.grid import GridGraph as GridGraph
+    from maxflow_core.graphs.result import Cut as Cut
+    from maxflow_core.graphs.result import Flow as Flow
+    from maxflow_core.incremental.cut import IncrementalCut as IncrementalCut
     from maxflow_core.matching import bipartite_matching as bipartite_matching
     from maxflow_core.matching import edge_disjoint_paths as edge_disjoint_paths
     from maxflow_core.matching import vertex_disjoint_paths as vertex_disjoint_paths
-    from maxflow_core.registry import solvers as solvers
-    from maxflow_core.result import Cut as Cut
-    from maxflow_core.result import Flow as Flow
-    from maxflow_core.solve import max_flow as max_flow
-    from maxflow_core.solve import min_cut as min_cut
+    from maxflow_core.numerics.certificate import verify as verify
+    from maxflow_core.solving.registry import solvers as solvers
+    from maxflow_core.solving.solve import max_flow as max_flow
+    from maxflow_core.solving.solve import min_cut as min_cut
 
 # The module that holds each public name. A name that is its own home is a module.
 _HOMES = {
     "BinaryEnergy": "energy.binary",
-    "Cut": "result",
-    "Flow": "result",
-    "Graph": "graph",
-    "GridGraph": "grid",
-    "IncrementalCut": "incremental",
+    "Cut": "graphs.result",
+    "Flow": "graphs.result",
+    "Graph": "graphs.graph",
+    "GridGraph": "graphs.grid",
+    "IncrementalCut": "incremental.cut",
     "Labelling": "energy.result",
     "Move": "energy.result",
     "PartialLabelling": "energy.result",
@@ -50,11 +50,11 @@ _HOMES = {
     "edge_disjoint_paths": "matching",
     "expansion_moves": "energy.moves",
     "generators": "generators",
-    "max_flow": "solve",
-    "min_cut": "solve",
+    "max_flow": "solving.solve",
+    "min_cut": "solving.solve",
     "read_dimacs": "dimacs.reader",
-    "solvers": "registry",
-    "verify": "certificate",
+    "solvers": "solving.registry",
+    "verify": "numerics.certificate",
     "vertex_disjoint_paths": "matching",
     "write_dimacs": "dimacs.writer",
 }

@@ -16,8 +16,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maxflow_core.graph import Graph
-from maxflow_core.memory import require_memory
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.runtime.memory import require_memory
 
 __all__ = [
     "FAMILIES",

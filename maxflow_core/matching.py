@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maxflow_core.arrays import MOST_IDS, Indices, checked_ids
-from maxflow_core.graph import Graph
-from maxflow_core.solve import max_flow
+from maxflow_core.graphs.arrays import MOST_IDS, Indices, checked_ids
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.solving.solve import max_flow
 
 
 def bipartite_matching(

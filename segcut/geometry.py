@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.grid import Offset, Window, windows
+from maxflow_core.graphs.grid import Offset, Window, windows
 
 Shape = tuple[int, ...]
 Floats = NDArray[np.float32]

@@ -42,5 +42,9 @@ def test_the_core_knows_nothing_of_images():
 
 
 def test_segcut_shares_only_three_of_the_cores_tools():
-    used = {name[1] for _, name in imports("segcut") if name[0] == "maxflow_core" and name[1:]}
-    assert used - set(dir(maxflow_core)) == {"jit", "memory", "grid"}
+    names = [name[1:] for _, name in imports("segcut") if name[0] == "maxflow_core" and name[1:]]
+    assert {name[1] for name in names if name[0] not in dir(maxflow_core)} == {
+        "jit",
+        "memory",
+        "grid",
+    }

@@ -1,8 +1,8 @@
 """The steps on arcs that every textbook method shares."""
 
-from maxflow_core.jit import inline, int64
-from maxflow_core.lattice import Lattice
-from maxflow_core.residual import Residual
+from maxflow_core.residual.lattice import Lattice
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, int64
 
 Net = Residual | Lattice
 

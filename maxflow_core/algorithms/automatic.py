@@ -6,9 +6,9 @@ from maxflow_core.algorithms import pseudoflow
 from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision import search
 from maxflow_core.algorithms.vision.forests import Forests
-from maxflow_core.arrays import INT64_MAX, Mask, Numbers
-from maxflow_core.residual import Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.run import Run
 
 _DENSE = 32  # arcs a node; a volume with 26 neighbours is still sparse
 _HUB = 1024  # arcs at one node; a tree search scans them all each time that it loses its parent

@@ -3,9 +3,9 @@
 import numpy as np
 
 from maxflow_core.algorithms.arcs import Net
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline, routine
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, routine
 
 NO_GOAL = -1
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from maxflow_core.algorithms.arcs import Net, degree, send
 from maxflow_core.algorithms.distances import NO_GOAL, rewind, spread_labels
-from maxflow_core.arrays import INT64_MAX, Indices, Numbers
-from maxflow_core.jit import inline, kernel
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import INT64_MAX, Indices, Numbers
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.buckets import (
     END,
     Buckets,

@@ -9,8 +9,8 @@ import re
 
 import numpy as np
 
-from maxflow_core.arrays import Numbers
-from maxflow_core.graph import Graph
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.graphs.graph import Graph
 
 CONSTANT_LINE = re.compile(r"c\s+segcut\s+constant\s+(-\d{1,30}(?:\.\d+)?(?:e[-+]\d+)?)\s*")
 

@@ -6,12 +6,12 @@ from typing import NoReturn
 
 import numpy as np
 
-from maxflow_core.arrays import MOST_IDS, Indices, Numbers
 from maxflow_core.dimacs.constant import CONSTANT_LINE, with_constant
 from maxflow_core.dimacs.scanner import COMMENT_MARKS, Scan, scan_arcs
 from maxflow_core.dimacs.streams import FileName, read_blocks
-from maxflow_core.graph import Graph
-from maxflow_core.memory import require_memory
+from maxflow_core.graphs.arrays import MOST_IDS, Indices, Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.runtime.memory import require_memory
 
 _SHORTEST_ARC_LINE = len("a 1 2 3\n")
 _ROLES = {"s": "source", "t": "sink"}

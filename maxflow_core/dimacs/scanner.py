@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.jit import inline, kernel
+from maxflow_core.runtime.jit import inline, kernel
 
 Text = NDArray[np.uint8]
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.arrays import Numbers
 from maxflow_core.dimacs.constant import without_negatives
 from maxflow_core.dimacs.streams import FileName, write_blocks
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
 
 Arcs = tuple[Numbers, Numbers, Numbers]
 

@@ -15,9 +15,6 @@ import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over
 from maxflow_core.algorithms.vision.search import grow_again, grow_anew
-from maxflow_core.arrays import Indices, Mask, Numbers
-from maxflow_core.capacities import Scale
-from maxflow_core.closure import total_excess
 from maxflow_core.distributed.letters import (
     UNREACHED,
     Letter,
@@ -32,9 +29,12 @@ from maxflow_core.distributed.letters import (
 )
 from maxflow_core.distributed.seams import find_seams
 from maxflow_core.distributed.tiling import Tile
-from maxflow_core.grid import GridGraph
-from maxflow_core.lattice import Layout, build_lattice
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Indices, Mask, Numbers
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.numerics.capacities import Scale
+from maxflow_core.residual.closure import total_excess
+from maxflow_core.residual.lattice import Layout, build_lattice
+from maxflow_core.runtime.run import Run
 
 
 def build(graph: GridGraph, tile: Tile, scale: Scale) -> tuple["Block", Report]:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import dask.array as da
 import numpy as np
 
-from maxflow_core.arrays import Numbers, as_numbers
 from maxflow_core.distributed.tiling import Chunks, Index, Tile, tiles
-from maxflow_core.grid import GridGraph, Offset
-from maxflow_core.lattice import Layout
+from maxflow_core.graphs.arrays import Numbers, as_numbers
+from maxflow_core.graphs.grid import GridGraph, Offset
+from maxflow_core.residual.lattice import Layout
 
 _NODES_IN_A_CHUNK = 2**21  # where no array is chunked already
 

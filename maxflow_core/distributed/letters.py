@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Mask, Numbers
 from maxflow_core.distributed.tiling import Index
+from maxflow_core.graphs.arrays import Mask, Numbers
 
 UNREACHED = 2**30 - 1  # the label of a node that no excess is known to reach
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Indices, Numbers
 from maxflow_core.distributed.tiling import Index, Tile
-from maxflow_core.lattice import Layout
+from maxflow_core.graphs.arrays import Indices, Numbers
+from maxflow_core.residual.lattice import Layout
 
 
 class Seams(NamedTuple):

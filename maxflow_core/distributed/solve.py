@@ -9,20 +9,20 @@ from typing import Any, cast
 import dask.array as da
 import numpy as np
 
-from maxflow_core.arrays import Mask, largest_magnitude
-from maxflow_core.capacities import Scale
-from maxflow_core.costs import cut_costs, trivial_cut_costs
 from maxflow_core.distributed.block import build, discharge
 from maxflow_core.distributed.chunked import ChunkedGrid
 from maxflow_core.distributed.letters import Packed, unpack_mask
 from maxflow_core.distributed.post import Post
 from maxflow_core.distributed.tiling import Box, Index, Tile
 from maxflow_core.distributed.workers import Workers, current_workers
-from maxflow_core.forms import Answer
-from maxflow_core.grid import GridGraph
-from maxflow_core.precision import Problem, Survey, survey_of
-from maxflow_core.result import Cut
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Mask, largest_magnitude
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.graphs.result import Cut
+from maxflow_core.numerics.capacities import Scale
+from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs
+from maxflow_core.runtime.run import Run
+from maxflow_core.solving.forms import Answer
+from maxflow_core.solving.precision import Problem, Survey, survey_of
 
 Progress = Callable[[int, int], object]
 Sides = dict[Index, Packed]

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from maxflow_core.grid import Offset, Window
+from maxflow_core.graphs.grid import Offset, Window
 
 Index = tuple[int, ...]  # a block's place among the blocks
 Chunks = tuple[tuple[int, ...], ...]  # as in Dask: the lengths along each axis

@@ -8,14 +8,14 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import MOST_IDS, Numbers, as_ids, as_numbers, largest_magnitude
 from maxflow_core.energy.normal_form import Terms, add_costs, is_submodular, normal_form
 from maxflow_core.energy.qpbo import doubled_graph, persistent_labels
 from maxflow_core.energy.result import Labelling, PartialLabelling
-from maxflow_core.graph import Graph
-from maxflow_core.memory import require_memory
-from maxflow_core.registry import find_solver
-from maxflow_core.solve import max_flow, min_cut
+from maxflow_core.graphs.arrays import MOST_IDS, Numbers, as_ids, as_numbers, largest_magnitude
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.runtime.memory import require_memory
+from maxflow_core.solving.registry import find_solver
+from maxflow_core.solving.solve import max_flow, min_cut
 
 # The terms of one call: a row for each variable that they name, and a row for each cost.
 Batch = tuple[Numbers, Numbers]

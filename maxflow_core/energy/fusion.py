@@ -5,8 +5,8 @@ The graph has no auxiliary nodes (Kolmogorov and Zabih 2004), so on a grid it is
 
 from typing import Any, NamedTuple
 
-from maxflow_core.arrays import Indices, Numbers
-from maxflow_core.jit import kernel
+from maxflow_core.graphs.arrays import Indices, Numbers
+from maxflow_core.runtime.jit import kernel
 
 
 class Costs(NamedTuple):

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import Indices, Mask, Numbers
 from maxflow_core.energy.multilabel import MultiLabelEnergy
 from maxflow_core.energy.result import Labelling, Move
-from maxflow_core.solve import min_cut
+from maxflow_core.graphs.arrays import Indices, Mask, Numbers
+from maxflow_core.solving.solve import min_cut
 
 Offer = tuple[int, ...]
 

@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import Indices, Numbers, as_ids, as_numbers, largest_magnitude, place
 from maxflow_core.energy.fusion import Costs, Fusion, fill_fusion, total_cost
 from maxflow_core.energy.neighbours import Neighbours, grid_neighbours, listed_neighbours
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
-from maxflow_core.memory import require_memory
+from maxflow_core.graphs.arrays import (
+    Indices,
+    Numbers,
+    as_ids,
+    as_numbers,
+    largest_magnitude,
+    place,
+)
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.runtime.memory import require_memory
 
 
 class MultiLabelEnergy:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import Indices, Numbers, as_ids, as_numbers, widened
 from maxflow_core.energy.fusion import Fusion
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph, Offset, windows
-from maxflow_core.memory import require_memory
+from maxflow_core.graphs.arrays import Indices, Numbers, as_ids, as_numbers, widened
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph, Offset, windows
+from maxflow_core.runtime.memory import require_memory
 
 
 class Neighbours(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Indices, Mask, Numbers, exact_sum
+from maxflow_core.graphs.arrays import Indices, Mask, Numbers, exact_sum
 
 
 class Terms(NamedTuple):

@@ -6,11 +6,11 @@ v + n if it is 0. A cut that keeps every node apart from its mirror costs twice 
 
 import numpy as np
 
-from maxflow_core.arrays import Mask, Numbers
 from maxflow_core.energy.normal_form import Terms, is_submodular
-from maxflow_core.graph import Graph
-from maxflow_core.residual import Edges, build_residual
-from maxflow_core.result import Flow
+from maxflow_core.graphs.arrays import Mask, Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.result import Flow
+from maxflow_core.residual.network import Edges, build_residual
 from maxflow_core.structures.components import strong_components
 
 # A float arc is full once its flow is this near its capacity, which the solver saw rounded.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from maxflow_core.arrays import Numbers
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ While an arc is in the forest, its cost there is its true room. The network's `r
 that arc and for its reverse until the arc is cut.
 """
 
-from maxflow_core.arrays import Capacities
-from maxflow_core.jit import inline, routine
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Capacities
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, routine
 from maxflow_core.structures.link_cut import (
     Forest,
     bottleneck,

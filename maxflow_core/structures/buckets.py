@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.runtime.jit import inline
 from maxflow_core.structures.record import Record, new_record
 
 END: Any = np.uint32(2**32 - 1)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Indices, Mask
-from maxflow_core.jit import inline, kernel
+from maxflow_core.graphs.arrays import Indices, Mask
+from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.structures.record import Record, new_record
 
 _NONE = 2**32 - 1

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.jit import inline, routine
+from maxflow_core.runtime.jit import inline, routine
 
 NONE: Any = np.uint32(2**32 - 1)
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import method
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.runtime.jit import method
 
 FRONT, BACK = range(2)
 

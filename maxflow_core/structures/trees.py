@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.jit import inline
+from maxflow_core.runtime.jit import inline
 from maxflow_core.structures.buckets import END
 
 NODE = np.dtype(

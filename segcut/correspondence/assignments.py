@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.jit import inline, kernel
+from maxflow_core.runtime.jit import inline, kernel
 from segcut.correspondence.costs import DOUBTFUL
 
 OCCLUDED = -1  # the label of a left pixel with no active assignment

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.jit import inline, kernel
-from maxflow_core.memory import require_memory
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.memory import require_memory
 from segcut.correspondence.pair import Pair
 
 # Costs are whole numbers, in units that make a doubtful match cost this much.

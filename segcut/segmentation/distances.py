@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 import maxflow_core as mc
-from maxflow_core.jit import kernel
+from maxflow_core.runtime.jit import kernel
 from segcut.geometry import Floats, Mask, Offset, squared_steps
 
 _SWEEPS = 4

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maxflow_core.memory import require_memory
+from maxflow_core.runtime.memory import require_memory
 from segcut.geometry import Mask, Shape, Window, averaged
 from segcut.segmentation.hints import Hints
 

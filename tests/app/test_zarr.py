@@ -138,8 +138,8 @@ def test_a_terminated_run_leaves_no_blocks_on_disk():
 
 
 def test_a_volume_too_big_for_memory_points_here(cli, monkeypatch):
-    monkeypatch.setattr("maxflow_core.memory.NOT_WORTH_ASKING", 0)
-    monkeypatch.setattr("maxflow_core.memory.available_memory", lambda: 1000)
+    monkeypatch.setattr("maxflow_core.runtime.memory.NOT_WORTH_ASKING", 0)
+    monkeypatch.setattr("maxflow_core.runtime.memory.available_memory", lambda: 1000)
     np.save("volume.npy", VOLUME)
     assert cli("segment", "volume.npy").err.count("segcut segment volume.zarr") == 1
 

@@ -114,7 +114,7 @@ def test_integers_are_exact_or_refused(read):
 
 
 def test_a_header_too_large_for_the_machine_is_refused(read, monkeypatch):
-    monkeypatch.setattr("maxflow_core.memory.available_memory", lambda: 2**30)
+    monkeypatch.setattr("maxflow_core.runtime.memory.available_memory", lambda: 2**30)
     with pytest.raises(MemoryError, match="line 2"):
         read(TEXT.replace("max 4 5", "max 1000000000 5"))
 

@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import maxflow_core as mc
-from maxflow_core import kernel_cache, run
-from maxflow_core.jit import kernel
+from maxflow_core.runtime import kernel_cache, run
+from maxflow_core.runtime.jit import kernel
 
 
 def value_of(seed):
@@ -66,7 +66,7 @@ def fresh_kernel(tmp_path, monkeypatch, caplog):
     (tmp_path / "segcut/helper.py").write_text("")
     source = tmp_path / "probe.py"
     source.write_text(
-        "from maxflow_core.jit import kernel\n"
+        "from maxflow_core.runtime.jit import kernel\n"
         "if False:\n    from segcut import (\n helper)\n"
         "@kernel\ndef seven():\n    return 7\n"
     )

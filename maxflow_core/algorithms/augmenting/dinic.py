@@ -10,10 +10,10 @@ import numpy as np
 
 from maxflow_core.algorithms.arcs import add_flow, tail_of
 from maxflow_core.algorithms.distances import fill, is_admissible, label_from, rewind
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.arc_forest import cut_all, cut_children, cut_saturated, link_arc
 from maxflow_core.structures.link_cut import (
     Forest,

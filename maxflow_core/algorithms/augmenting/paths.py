@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxflow_core.algorithms.arcs import add_flow, degree, tail_of
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 
 

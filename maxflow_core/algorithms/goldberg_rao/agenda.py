@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Mask
-from maxflow_core.jit import inline
+from maxflow_core.graphs.arrays import Mask
+from maxflow_core.runtime.jit import inline
 from maxflow_core.structures.record import Record, new_record
 
 ROOT, EMPTY = 1, -1

@@ -23,10 +23,10 @@ from maxflow_core.algorithms.goldberg_rao.agenda import (
     restart,
     take_first,
 )
-from maxflow_core.arrays import Capacities, Indices, Mask
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Capacities, Indices, Mask
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.arc_forest import cut_all, cut_children, link_arc, send
 from maxflow_core.structures.link_cut import Forest, as_index, is_root, new_forest, tree_size
 from maxflow_core.structures.record import Record

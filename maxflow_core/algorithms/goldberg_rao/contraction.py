@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maxflow_core.algorithms.goldberg_rao.lengths import admissible_arcs
-from maxflow_core.arrays import INT64_MAX, Indices, Mask
-from maxflow_core.residual import Edges, Residual, build_residual
+from maxflow_core.graphs.arrays import INT64_MAX, Indices, Mask
+from maxflow_core.residual.network import Edges, Residual, build_residual
 from maxflow_core.structures.components import strong_components
 from maxflow_core.structures.record import Record
 

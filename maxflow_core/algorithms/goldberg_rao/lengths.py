@@ -6,9 +6,9 @@ An arc with room for 2 delta has length 0, and any other arc with room has lengt
 import numpy as np
 
 from maxflow_core.algorithms.distances import fill
-from maxflow_core.arrays import INT64_MAX, Indices, Mask
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import INT64_MAX, Indices, Mask
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.structures.record import Record
 
 FAR = 2**32 - 1  # beyond the source, or unable to reach the sink

@@ -11,9 +11,9 @@ import numpy as np
 
 from maxflow_core.algorithms.arcs import add_flow, tail_of
 from maxflow_core.algorithms.goldberg_rao.contraction import Contraction
-from maxflow_core.arrays import Capacities, Indices, Mask
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Capacities, Indices, Mask
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.structures.link_cut import NONE, as_index
 
 

@@ -18,9 +18,9 @@ from maxflow_core.algorithms.goldberg_rao.blocking_flow import blocking_flow
 from maxflow_core.algorithms.goldberg_rao.contraction import contract
 from maxflow_core.algorithms.goldberg_rao.lengths import measure_distances
 from maxflow_core.algorithms.goldberg_rao.routing import augment
-from maxflow_core.arrays import INT64_MAX, exact_sum
-from maxflow_core.residual import Network
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import INT64_MAX, exact_sum
+from maxflow_core.residual.network import Network
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxflow_core.algorithms.distances import fill
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.runtime.jit import inline
 from maxflow_core.structures.link_cut import NONE, as_index
 
 PIECE = np.dtype(

@@ -24,9 +24,9 @@ from maxflow_core.algorithms.king_rao.board import (
     next_head,
     remove,
 )
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline, routine
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, routine
 from maxflow_core.structures.link_cut import NONE
 
 EPSILON = 1 / 8

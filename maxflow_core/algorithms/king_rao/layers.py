@@ -20,10 +20,10 @@ from maxflow_core.algorithms.king_rao.board import (
     in_play,
 )
 from maxflow_core.algorithms.king_rao.game import add_arc, designate, drop_arc, undesignate
-from maxflow_core.arrays import MOST_IDS, Indices, Mask
-from maxflow_core.jit import inline
-from maxflow_core.memory import require_memory
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import MOST_IDS, Indices, Mask
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline
+from maxflow_core.runtime.memory import require_memory
 from maxflow_core.structures.link_cut import NONE, as_index
 
 

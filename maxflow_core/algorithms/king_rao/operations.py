@@ -19,9 +19,9 @@ from maxflow_core.algorithms.king_rao.layers import (
     row_of,
     set_board,
 )
-from maxflow_core.arrays import Capacities, Indices
-from maxflow_core.jit import inline, kernel, routine
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Capacities, Indices
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import inline, kernel, routine
 from maxflow_core.structures.arc_forest import cut_arc, cut_children, link_arc
 from maxflow_core.structures.link_cut import (
     NONE,

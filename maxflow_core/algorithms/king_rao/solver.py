@@ -24,10 +24,10 @@ from maxflow_core.algorithms.push_relabel.global_relabelling import (
     new_trigger,
     note_discharge,
 )
-from maxflow_core.arrays import Capacities, Indices
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Capacities, Indices
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.arc_forest import cut_all
 from maxflow_core.structures.link_cut import NONE, as_index, new_forest
 from maxflow_core.structures.record import Record, new_record

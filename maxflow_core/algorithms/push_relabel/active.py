@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.runtime.jit import inline
 from maxflow_core.structures.buckets import (
     Buckets,
     add_to_bucket,

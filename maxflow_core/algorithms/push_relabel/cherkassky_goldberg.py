@@ -23,9 +23,9 @@ from maxflow_core.algorithms.push_relabel.preflow import (
     relabel_from_sink,
     start_preflow,
 )
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.buckets import (
     Layers,
     add_to_layer,

@@ -5,9 +5,9 @@ crept above n. Exact labels send it home at once. Each trigger guesses when that
 """
 
 from maxflow_core.algorithms.distances import NO_GOAL, label_from, spread_labels
-from maxflow_core.arrays import Indices
-from maxflow_core.jit import inline, routine
-from maxflow_core.residual import Network
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.residual.network import Network
+from maxflow_core.runtime.jit import inline, routine
 from maxflow_core.structures.record import Record, new_record
 
 NEVER, CYCLE, PASS, NODE_COUNT = range(4)

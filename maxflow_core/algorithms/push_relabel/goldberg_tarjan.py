@@ -26,9 +26,9 @@ from maxflow_core.algorithms.push_relabel.preflow import (
     relabel,
     start_preflow,
 )
-from maxflow_core.jit import inline, kernel, routine
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline, kernel, routine
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.arc_forest import cut_all, cut_children, link_arc, send
 from maxflow_core.structures.link_cut import (
     Forest,

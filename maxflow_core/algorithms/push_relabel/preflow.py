@@ -7,10 +7,10 @@ import numpy as np
 from maxflow_core.algorithms.arcs import add_flow
 from maxflow_core.algorithms.distances import NO_GOAL, fill, is_admissible, label_from, rewind
 from maxflow_core.algorithms.push_relabel.active import Active, add_active
-from maxflow_core.arrays import Capacities, Indices
-from maxflow_core.jit import inline
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Capacities, Indices
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 
 

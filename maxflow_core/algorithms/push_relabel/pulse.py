@@ -20,10 +20,10 @@ from maxflow_core.algorithms.push_relabel.preflow import (
     relabel_from_sink,
     start_preflow,
 )
-from maxflow_core.arrays import Capacities, Indices
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Network, Residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Capacities, Indices
+from maxflow_core.residual.network import Network, Residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record
 
 # With fewer active nodes than this, waking the threads takes longer than the pulse.

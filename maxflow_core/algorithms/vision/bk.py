@@ -23,9 +23,9 @@ from maxflow_core.algorithms.vision.forests import (
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
-from maxflow_core.arrays import INT64_MAX, Indices
-from maxflow_core.jit import inline, int64, kernel, uint32
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import INT64_MAX, Indices
+from maxflow_core.runtime.jit import inline, int64, kernel, uint32
+from maxflow_core.runtime.run import Run
 
 _UNROOTED = 2**31
 _LAST_TIME = 2**31  # well before `checked` would wrap

@@ -29,8 +29,8 @@ from maxflow_core.algorithms.vision.forests import (
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
-from maxflow_core.jit import inline, int64, kernel, uint32
-from maxflow_core.run import Run
+from maxflow_core.runtime.jit import inline, int64, kernel, uint32
+from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 from maxflow_core.structures.ring import Ring, new_ring
 

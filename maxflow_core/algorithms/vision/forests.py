@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision import lattice_sweeps, list_sweeps
 from maxflow_core.algorithms.vision.sides import Labels, inward
-from maxflow_core.arrays import Indices, Numbers
-from maxflow_core.jit import inline, int64, kernel, uint32, uint64
-from maxflow_core.lattice import Lattice
-from maxflow_core.memory import allocate
+from maxflow_core.graphs.arrays import Indices, Numbers
+from maxflow_core.residual.lattice import Lattice
+from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
+from maxflow_core.runtime.memory import allocate
 from maxflow_core.structures.record import Record, new_record
 from maxflow_core.structures.ring import Ring, new_ring
 

@@ -7,9 +7,9 @@ tree search takes fifty times as long. Each sweep here keeps to the nodes start:
 import numpy as np
 
 from maxflow_core.algorithms.vision.sides import Labels
-from maxflow_core.arrays import Numbers
-from maxflow_core.jit import inline, int32, kernel, uint32, uint64
-from maxflow_core.lattice import Lattice
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.residual.lattice import Lattice
+from maxflow_core.runtime.jit import inline, int32, kernel, uint32, uint64
 
 _VECTOR = 16  # a shorter stretch is not worth setting up vector instructions for
 _STRANDS = 4

@@ -7,9 +7,9 @@ so this follows the same lines; on any other it is simply a greedy start.
 import numpy as np
 
 from maxflow_core.algorithms.vision.sides import Labels, inward, outward, push_outward
-from maxflow_core.arrays import Numbers
-from maxflow_core.jit import kernel, uint32, uint64
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import kernel, uint32, uint64
 
 
 @kernel

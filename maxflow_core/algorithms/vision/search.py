@@ -11,9 +11,9 @@ from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision import bk, eibfs
 from maxflow_core.algorithms.vision.forests import COUNTS, Forests, new_forests, plant, sweeps_of
 from maxflow_core.algorithms.vision.slabs import Seam, join, slab_bounds
-from maxflow_core.arrays import Indices, Mask, Numbers
-from maxflow_core.lattice import Lattice
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Indices, Mask, Numbers
+from maxflow_core.residual.lattice import Lattice
+from maxflow_core.runtime.run import Run
 
 Method = Literal["bk", "eibfs", "auto"]
 

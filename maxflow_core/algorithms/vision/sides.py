@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxflow_core.algorithms.arcs import Net, send
-from maxflow_core.jit import inline
+from maxflow_core.runtime.jit import inline
 
 Labels = NDArray[np.int32]  # for each node, its side times its depth, or 0 if it is free
 

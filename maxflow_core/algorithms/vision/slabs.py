@@ -8,9 +8,9 @@ import numpy as np
 
 from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision.forests import Forests, forests_over, waiting_in
-from maxflow_core.arrays import Indices
-from maxflow_core.lattice import Lattice
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Indices
+from maxflow_core.residual.lattice import Lattice
+from maxflow_core.runtime.run import Run
 
 # A smaller slab is searched in about the time that a thread takes to start.
 SMALLEST_SLAB = 1 << 15

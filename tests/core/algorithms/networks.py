@@ -3,7 +3,7 @@
 import numpy as np
 
 import maxflow_core as mc
-from maxflow_core.residual import Edges, Network, build_residual
+from maxflow_core.residual.network import Edges, Network, build_residual
 
 
 def as_network(graph):

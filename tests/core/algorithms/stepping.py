@@ -3,7 +3,7 @@
 import numpy as np
 
 import maxflow_core as mc
-from maxflow_core.run import Run
+from maxflow_core.runtime.run import Run
 from tests.core.algorithms.networks import as_network, tails_of
 from tests.core.oracles import random_network
 

@@ -2,7 +2,7 @@ import numpy as np
 
 import maxflow_core as mc
 from maxflow_core.algorithms import pseudoflow
-from maxflow_core.residual import Edges, build_residual
+from maxflow_core.residual.network import Edges, build_residual
 from maxflow_core.structures.buckets import END
 from tests.core.algorithms.stepping import (
     Stepping,

@@ -12,8 +12,8 @@ from maxflow_core.algorithms.push_relabel.global_relabelling import (
     new_trigger,
     note_discharge,
 )
-from maxflow_core.jit import kernel
-from maxflow_core.residual import Network
+from maxflow_core.residual.network import Network
+from maxflow_core.runtime.jit import kernel
 from maxflow_core.structures.link_cut import NONE
 from tests.core.algorithms.stepping import (
     assert_valid_labels,

@@ -1,7 +1,7 @@
 import numpy as np
 
-from maxflow_core.jit import kernel
-from maxflow_core.residual import Edges, build_residual
+from maxflow_core.residual.network import Edges, build_residual
+from maxflow_core.runtime.jit import kernel
 from maxflow_core.structures.arc_forest import cut_all, cut_children, link_arc, send
 from maxflow_core.structures.link_cut import NONE, new_forest
 

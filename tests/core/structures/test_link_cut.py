@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from maxflow_core.jit import kernel
+from maxflow_core.runtime.jit import kernel
 from maxflow_core.structures import link_cut as lc
 
 LINK, CUT, SUBTRACT, ROOT, SIZE, COST, MIN, BOTTLENECK, FIRST = range(9)

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from maxflow_core.algorithms.goldberg_rao.agenda import EMPTY, new_agenda, put, restart, take_first
-from maxflow_core.jit import kernel
+from maxflow_core.runtime.jit import kernel
 
 
 @kernel

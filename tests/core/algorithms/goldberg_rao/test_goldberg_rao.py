@@ -12,7 +12,7 @@ from maxflow_core.algorithms.goldberg_rao.contraction import contract
 from maxflow_core.algorithms.goldberg_rao.lengths import FAR, admissible_arcs, measure_distances
 from maxflow_core.algorithms.goldberg_rao.routing import augment
 from maxflow_core.algorithms.goldberg_rao.solver import new_tally
-from maxflow_core.run import Run
+from maxflow_core.runtime.run import Run
 from tests.core.algorithms.networks import as_network, noisy_disc, spread_out, tails_of
 from tests.core.oracles import network, random_network, scipy_cut
 

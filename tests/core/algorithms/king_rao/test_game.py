@@ -3,7 +3,7 @@ import numpy as np
 import maxflow_core as mc
 from maxflow_core.algorithms.king_rao import game as g
 from maxflow_core.algorithms.king_rao.board import PIECE, Board, Rules, board_sizes, clear_board
-from maxflow_core.jit import kernel
+from maxflow_core.runtime.jit import kernel
 from tests.core.algorithms.networks import as_network
 
 DEAL, KILL_ARC, KILL_HEAD, RESET = range(4)

@@ -5,8 +5,10 @@ import sys
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
-from maxflow_core.arrays import INT64_MAX
-from maxflow_core.capacities import (
+from maxflow_core.graphs.arrays import INT64_MAX
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.numerics.capacities import (
     INFINITE_ARCS,
     Scale,
     capacity_arrays,
@@ -14,10 +16,8 @@ from maxflow_core.capacities import (
     is_whole,
     plain_scale,
 )
-from maxflow_core.costs import fixed_cost
-from maxflow_core.forms import Answer
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
+from maxflow_core.numerics.costs import fixed_cost
+from maxflow_core.solving.forms import Answer
 
 # A tenth of the promised error, which leaves room for the rounding of the sums themselves.
 TOLERANCE = 1e-10

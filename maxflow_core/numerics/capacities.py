@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import INT32_MAX, INT64_MAX, Capacities, Numbers, distinct_part
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
+from maxflow_core.graphs.arrays import INT32_MAX, INT64_MAX, Capacities, Numbers, distinct_part
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
 
 _FLOAT_BITS = 61
 _PAST_ANY_FLOAT = 2200  # a shift that takes every nonzero finite float to 0, or to inf

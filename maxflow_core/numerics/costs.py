@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from maxflow_core.arrays import INT64_MAX, Mask, Numbers, exact_sum, place
-from maxflow_core.capacities import balance_of
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph, windows
+from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum, place
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph, windows
+from maxflow_core.numerics.capacities import balance_of
 
 
 def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: bool) -> Any:

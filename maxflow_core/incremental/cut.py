@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import Indices, Numbers, as_ids, as_numbers, exact_sum, widened
-from maxflow_core.costs import cut_costs, fixed_cost
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
-from maxflow_core.kept_flow import KeptFlow
-from maxflow_core.lattice import Layout
-from maxflow_core.precision import TOLERANCE
-from maxflow_core.result import Cut
-from maxflow_core.run import Run
-from maxflow_core.solve import min_cut
+from maxflow_core.graphs.arrays import Indices, Numbers, as_ids, as_numbers, exact_sum, widened
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.graphs.result import Cut
+from maxflow_core.incremental.kept_flow import KeptFlow
+from maxflow_core.numerics.costs import cut_costs, fixed_cost
+from maxflow_core.residual.lattice import Layout
+from maxflow_core.runtime.run import Run
+from maxflow_core.solving.precision import TOLERANCE
+from maxflow_core.solving.solve import min_cut
 
 
 class IncrementalCut:

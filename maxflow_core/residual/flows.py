@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.arrays import Capacities, Indices
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import Edges, Residual, build_residual
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Capacities, Indices
+from maxflow_core.residual.network import Edges, Residual, build_residual
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 
 UNSEEN, OPEN, SORTED = range(3)
 ROOT, DEPTH, N_SORTED = range(3)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import (
+from maxflow_core.graphs.arrays import (
     MOST_IDS,
     Indices,
     Numbers,
@@ -17,7 +17,7 @@ from maxflow_core.arrays import (
     plain_integers,
     wide_type,
 )
-from maxflow_core.memory import allocate
+from maxflow_core.runtime.memory import allocate
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import Capacities, Indices, Numbers
-from maxflow_core.jit import inline, kernel, method
-from maxflow_core.memory import allocate
+from maxflow_core.graphs.arrays import Capacities, Indices, Numbers
+from maxflow_core.runtime.jit import inline, kernel, method
+from maxflow_core.runtime.memory import allocate
 
 
 class Residual(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from maxflow_core.arrays import Capacities, Indices, Mask, exact_sum
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
-from maxflow_core.jit import inline, kernel
-from maxflow_core.residual import NO_ARC, NO_NODE, Edges, Residual, sort_arcs
-from maxflow_core.run import Run
+from maxflow_core.graphs.arrays import Capacities, Indices, Mask, exact_sum
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.residual.network import NO_ARC, NO_NODE, Edges, Residual, sort_arcs
+from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.run import Run
 
 _MOST_NODES, _MOST_EDGES, _LARGEST = 64, 512, 2**48
 _ZEROS = np.zeros(_MOST_NODES, np.int64)

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from maxflow_core.arrays import Mask
-from maxflow_core.capacities import INFINITE_ARCS, Scale
-from maxflow_core.costs import cut_costs, trivial_cut_costs, unbounded_error
-from maxflow_core.forms import Answer, answer, require_room
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
-from maxflow_core.precision import Problem, survey_of
-from maxflow_core.registry import Solver, find_solver
-from maxflow_core.result import Cut, Flow
-from maxflow_core.run import Run
-from maxflow_core.tiny import as_plain_tiny, tiny_cut
+from maxflow_core.graphs.arrays import Mask
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.graphs.result import Cut, Flow
+from maxflow_core.numerics.capacities import INFINITE_ARCS, Scale
+from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs, unbounded_error
+from maxflow_core.runtime.run import Run
+from maxflow_core.solving.forms import Answer, answer, require_room
+from maxflow_core.solving.precision import Problem, survey_of
+from maxflow_core.solving.registry import Solver, find_solver
+from maxflow_core.solving.tiny import as_plain_tiny, tiny_cut
 
 
 def min_cut(

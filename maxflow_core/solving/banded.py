@@ -6,12 +6,12 @@ distances apart, the graph is a one-dimensional lattice with those steps, and ne
 
 import numpy as np
 
-from maxflow_core.arrays import Numbers
-from maxflow_core.capacities import Scale
-from maxflow_core.graph import Graph
-from maxflow_core.jit import kernel, uint32
-from maxflow_core.lattice import Lattice, Layout, empty_lattice
-from maxflow_core.residual import Edges
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.numerics.capacities import Scale
+from maxflow_core.residual.lattice import Lattice, Layout, empty_lattice
+from maxflow_core.residual.network import Edges
+from maxflow_core.runtime.jit import kernel, uint32
 
 _SAMPLE = 1009
 _MOST_STEPS = 13  # those of a volume with 26 neighbours

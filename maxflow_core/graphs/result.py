@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from maxflow_core.arrays import Mask, Numbers
+from maxflow_core.graphs.arrays import Mask, Numbers
 
 
 @dataclass(frozen=True, eq=False)

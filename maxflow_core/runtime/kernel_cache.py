@@ -21,7 +21,7 @@ from numba.core import caching, config, serialize
 
 _log = logging.getLogger("maxflow_core")
 _IMPORT = re.compile(rb"^[ \t]*(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.M)
-_ROOT = Path(__file__).parent.parent
+_ROOT = Path(__file__).parents[2]
 _PACKAGES = ("maxflow_core", "segcut")
 _DIGEST_BYTES = hashlib.sha256().digest_size
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.arrays import INT32_MAX, MOST_IDS, Indices, Numbers
-from maxflow_core.capacities import Scale
-from maxflow_core.grid import GridGraph, Offset, windows
-from maxflow_core.jit import int32, int64, method, uint32, uint64
-from maxflow_core.memory import allocate
+from maxflow_core.graphs.arrays import INT32_MAX, MOST_IDS, Indices, Numbers
+from maxflow_core.graphs.grid import GridGraph, Offset, windows
+from maxflow_core.numerics.capacities import Scale
+from maxflow_core.runtime.jit import int32, int64, method, uint32, uint64
+from maxflow_core.runtime.memory import allocate
 
 
 class Lattice(NamedTuple):

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from maxflow_core.algorithms.pseudoflow import LongPaths
-from maxflow_core.arrays import MOST_IDS, Capacities, Indices, Mask, Numbers
-from maxflow_core.banded import as_lattice
-from maxflow_core.capacities import Scale
-from maxflow_core.closure import smallest_source_side, total_excess
-from maxflow_core.flows import complete_network_flow, complete_terminal_flow
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
-from maxflow_core.lattice import Lattice, Layout, build_lattice, lattice_flow, unit_type
-from maxflow_core.memory import NOT_WORTH_ASKING, keep_pages, require_memory
-from maxflow_core.registry import Form, Solver, find_solver
-from maxflow_core.residual import NO_ARC, Edges, Network, Residual, build_residual
-from maxflow_core.run import Run
-from maxflow_core.tiny import is_tiny, tiny_cut
+from maxflow_core.graphs.arrays import MOST_IDS, Capacities, Indices, Mask, Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.numerics.capacities import Scale
+from maxflow_core.residual.closure import smallest_source_side, total_excess
+from maxflow_core.residual.flows import complete_network_flow, complete_terminal_flow
+from maxflow_core.residual.lattice import Lattice, Layout, build_lattice, lattice_flow, unit_type
+from maxflow_core.residual.network import NO_ARC, Edges, Network, Residual, build_residual
+from maxflow_core.runtime.memory import NOT_WORTH_ASKING, keep_pages, require_memory
+from maxflow_core.runtime.run import Run
+from maxflow_core.solving.banded import as_lattice
+from maxflow_core.solving.registry import Form, Solver, find_solver
+from maxflow_core.solving.tiny import is_tiny, tiny_cut
 
 _FOR_LONG_PATHS = "gt-d-grn"
 _TOO_BIG = "maxflow_core.distributed.min_cut solves a grid chunk by chunk, on Dask"

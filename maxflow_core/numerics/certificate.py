@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from maxflow_core.arrays import Numbers
-from maxflow_core.graph import Graph
-from maxflow_core.grid import GridGraph
-from maxflow_core.result import Flow
+from maxflow_core.graphs.arrays import Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph
+from maxflow_core.graphs.result import Flow
 
 _RELATIVE_ERROR = 1e-9
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.arrays import MOST_IDS, Numbers, as_numbers, largest_magnitude
-from maxflow_core.graph import Graph
-from maxflow_core.memory import NOT_WORTH_ASKING, require_memory
+from maxflow_core.graphs.arrays import MOST_IDS, Numbers, as_numbers, largest_magnitude
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.runtime.memory import NOT_WORTH_ASKING, require_memory
 
 Offset = tuple[int, ...]
 Window = tuple[slice, ...]

@@ -6,9 +6,9 @@ leaves. The smallest is what the excesses reach, whichever solver placed them.
 
 import numpy as np
 
-from maxflow_core.arrays import Indices, Mask, Numbers
-from maxflow_core.jit import kernel, uint32, uint64
-from maxflow_core.residual import Residual
+from maxflow_core.graphs.arrays import Indices, Mask, Numbers
+from maxflow_core.residual.network import Residual
+from maxflow_core.runtime.jit import kernel, uint32, uint64
 
 
 def smallest_source_side(net: Residual, excess: Numbers) -> Mask:

@@ -12,8 +12,8 @@ import numba
 import numpy as np
 from numba.extending import overload_method
 
-from maxflow_core.helper_compiler import HelperCompiler
-from maxflow_core.kernel_cache import cache_for
+from maxflow_core.runtime.helper_compiler import HelperCompiler
+from maxflow_core.runtime.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,0 +1,1 @@
+"""What a caller gives and gets: graphs, the checks on their arrays, and results."""

@@ -1,0 +1,1 @@
+"""Capacities as machine integers, the true cost of a cut, and its certificate."""

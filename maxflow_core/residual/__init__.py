@@ -1,0 +1,1 @@
+"""Residual networks, and how a cut or a flow is read from one."""

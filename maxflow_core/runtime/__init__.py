@@ -1,0 +1,1 @@
+"""Compiling and caching kernels, and the memory and clock of a solve."""

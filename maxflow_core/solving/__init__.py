@@ -1,0 +1,1 @@
+"""From a graph and the name of a solver to its answer."""
