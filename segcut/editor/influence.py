@@ -25,9 +25,9 @@ from segcut.geometry import (
     pooled,
 )
 from segcut.scribbles import OBJECT
-from segcut.segmentation.appearance import Appearance
-from segcut.segmentation.distances import geodesic_distances, relative_steps
 from segcut.segmentation.energy import NAT
+from segcut.segmentation.evidence.colour.appearance import Appearance
+from segcut.segmentation.evidence.colour.distances import geodesic_distances, relative_steps
 
 BRUSHES = 25  # a stroke reaches this many brush radii, so a fine brush makes fine corrections
 FARTHEST = 0.2  # and at most this share of the photo's longer side

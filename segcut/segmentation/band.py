@@ -8,10 +8,10 @@ from scipy import ndimage
 
 from segcut.geometry import Labels, Window, enlarged, grown, pooled, within
 from segcut.segmentation.cut import Cutter
-from segcut.segmentation.draft import Draft
+from segcut.segmentation.evidence.colour.draft import Draft
+from segcut.segmentation.evidence.colour.model import Model
 from segcut.segmentation.hints import FREE
 from segcut.segmentation.islands import without_newcomers
-from segcut.segmentation.model import Model
 from segcut.segmentation.scene import Scene
 
 _HALF_WIDTH = 3  # In cells of the draft.

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 import maxflow_core as mc
 from segcut.geometry import Labels, Mask, Offset, cell_for, neighbours
-from segcut.segmentation.artwork import ink
 from segcut.segmentation.band import recut_boundary
 from segcut.segmentation.cut import Cutter, Minimum
-from segcut.segmentation.draft import Draft, draft
+from segcut.segmentation.evidence.artwork import ink
+from segcut.segmentation.evidence.colour.draft import Draft, draft
+from segcut.segmentation.evidence.colour.model import Model
 from segcut.segmentation.islands import cut_without_islands
-from segcut.segmentation.model import Model
 from segcut.segmentation.scene import ChannelAxis, Scene
 
 _LARGE_PHOTO = 2_500_000

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from segcut.geometry import Floats, Shape, averaged, bounds, cell_for, grown
-from segcut.segmentation.appearance import NOISE, Appearance, draw
 from segcut.segmentation.colours import ColourSpace
+from segcut.segmentation.evidence.colour.appearance import NOISE, Appearance, draw
 from segcut.segmentation.hints import BACKGROUND, Hints
 from segcut.segmentation.scene import Scene
 

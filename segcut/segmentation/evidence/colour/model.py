@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from segcut.geometry import Floats, Offset, Shape, bounds, interpolated
-from segcut.segmentation.appearance import Appearance, draw
 from segcut.segmentation.colours import ColourSpace
-from segcut.segmentation.draft import Draft
 from segcut.segmentation.energy import Boundary, Energy, boundary_price
+from segcut.segmentation.evidence.colour.appearance import Appearance, draw
+from segcut.segmentation.evidence.colour.draft import Draft
 from segcut.segmentation.hints import BACKGROUND, FREE
 from segcut.segmentation.scene import Scene
 

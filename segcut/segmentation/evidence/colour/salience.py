@@ -5,9 +5,13 @@ import math
 import numpy as np
 
 from segcut.geometry import Floats, Mask, border, neighbours, positions
-from segcut.segmentation.distances import barrier_distance, geodesic_distances, relative_steps
+from segcut.segmentation.evidence.colour.distances import (
+    barrier_distance,
+    geodesic_distances,
+    relative_steps,
+)
+from segcut.segmentation.evidence.colour.thumbnail import Thumbnail
 from segcut.segmentation.hints import BACKGROUND
-from segcut.segmentation.thumbnail import Thumbnail
 
 _BIAS = -3.3
 _BAND = 0.12  # With no box, this share of the image along each edge is a sample of background.

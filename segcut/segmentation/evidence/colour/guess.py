@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import softmax
 
 from segcut.geometry import Floats, Mask, border, neighbours
-from segcut.segmentation.distances import geodesic_distances, relative_steps
+from segcut.segmentation.evidence.colour.distances import geodesic_distances, relative_steps
+from segcut.segmentation.evidence.colour.salience import salience
+from segcut.segmentation.evidence.colour.thumbnail import Thumbnail
 from segcut.segmentation.hints import BACKGROUND, FREE
-from segcut.segmentation.salience import salience
-from segcut.segmentation.thumbnail import Thumbnail
 
 _PRIOR_WEIGHT = 2.5
 _STROKE_WEIGHT = 8.0  # In nats, between a cell on one stroke and a cell on another.

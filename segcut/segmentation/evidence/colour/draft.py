@@ -19,11 +19,11 @@ from segcut.geometry import (
 )
 from segcut.segmentation.cut import Cutter
 from segcut.segmentation.energy import Boundary, Energy, boundary_price
-from segcut.segmentation.guess import first_guess
+from segcut.segmentation.evidence.colour.guess import first_guess
+from segcut.segmentation.evidence.colour.thumbnail import Thumbnail
 from segcut.segmentation.hints import BACKGROUND, FREE, Hints
 from segcut.segmentation.islands import without_islands
 from segcut.segmentation.scene import Scene
-from segcut.segmentation.thumbnail import Thumbnail
 
 _ROUNDS = 4
 _GUESS_WEIGHT = 0.35  # Appearance has the first say, and the guess settles what it leaves open.

@@ -1,0 +1,1 @@
+"""Each kind of evidence gives a cost for every pixel and label."""

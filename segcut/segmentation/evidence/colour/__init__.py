@@ -1,0 +1,1 @@
+"""Evidence from colour, texture and position alone, as in GrabCut."""
