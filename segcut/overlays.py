@@ -1,6 +1,7 @@
 """Overlays: pictures in which to judge a segmentation at a glance."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
@@ -17,9 +18,9 @@ GAP = 4
 
 
 def photo_overlay(
-    photo: np.ndarray, labels: np.ndarray, box: tuple[int, int, int, int] | None = None
+    photo: np.ndarray, labels: np.ndarray, box: ArrayLike | None = None
 ) -> np.ndarray:
-    """The photo with its background dimmed, each object outlined, and the box if there was one."""
+    """The photo with its background dimmed, each object outlined, and any box or boxes."""
     canvas = flatten(to_rgba8(photo), (128, 128, 128))
     np.floor_divide(canvas, 3, out=canvas, where=(labels <= 1)[..., None])
     width = max(1, round(max(labels.shape) / 350))
@@ -27,10 +28,9 @@ def photo_overlay(
     if box is None:
         return canvas
     image = Image.fromarray(canvas)
-    left, top, right, bottom = box
-    ImageDraw.Draw(image).rectangle(
-        (left, top, right - 1, bottom - 1), outline="white", width=width
-    )
+    for left, top, right, bottom in np.reshape(box, (-1, 4)).tolist():
+        corners = left, top, right - 1, bottom - 1
+        ImageDraw.Draw(image).rectangle(corners, outline="white", width=width)
     return np.array(image)
 
 

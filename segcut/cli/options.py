@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-HINTS, OUTPUTS = "Hints", "Outputs"
+HINTS, OUTPUTS, TUNING = "Hints", "Outputs", "Tuning"
+FEATURES = ("auto", "learned", "colour")
 
 
 def hint(text: str) -> Any:
@@ -14,6 +15,10 @@ def hint(text: str) -> Any:
 
 def output(text: str, *names: str, metavar: str | None = "FILE") -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=OUTPUTS)
+
+
+def tuning(text: str, *names: str, **details: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=TUNING, **details)
 
 
 def paint(side: str, usual: str) -> Any:
@@ -37,6 +42,21 @@ def parse_box(text: str) -> tuple[int, ...]:
     return box
 
 
+def parse_features(text: str) -> str:
+    features = text.lower().replace("color", "colour")
+    if features not in FEATURES:
+        raise typer.BadParameter(f"it is auto, learned or colour, not {text!r}")
+    return features
+
+
+Features = Annotated[
+    str,
+    tuning(
+        "The evidence. auto is learned for photographs, and colour for anything else.",
+        parser=parse_features,
+        metavar="auto|learned|colour",
+    ),
+]
 Box = Annotated[
     Any,
     typer.Option(

@@ -13,13 +13,10 @@ from segcut.cli.options import (
     hint,
     output,
     parse_numbers,
+    tuning,
 )
 
-CUT, BATCHES = "The cut", "Many files"
-
-
-def tuning(text: str, *names: str, **details: Any) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel=CUT, **details)
+BATCHES = "Many files"
 
 
 def parse_spacing(text: str) -> tuple[float, ...]:

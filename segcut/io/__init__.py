@@ -2,6 +2,7 @@
 
 from segcut.io.arrays import as_viewed
 from segcut.io.atomic import PIPE, atomic_path, check_writable, identity, is_stream
+from segcut.io.coco import coco_image, write_coco
 from segcut.io.hints import parse_colour, read_markers, read_prior, read_scribbles
 from segcut.io.names import STORE_SUFFIX, holds_pictures, is_store, list_pictures, stem_of
 from segcut.io.picture import Picture, describe_size
@@ -25,6 +26,7 @@ __all__ = [
     "check_format",
     "check_store_writable",
     "check_writable",
+    "coco_image",
     "describe_size",
     "encode_png",
     "holds_pictures",
@@ -42,6 +44,7 @@ __all__ = [
     "read_scribbles",
     "stem_of",
     "widest_sample",
+    "write_coco",
     "write_image",
     "write_picture",
 ]
