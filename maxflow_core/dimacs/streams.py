@@ -17,6 +17,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from maxflow_core.runtime.run import usable_cores
+
 FileName = str | os.PathLike[str]
 
 _BLOCK = 1 << 20  # characters
@@ -33,7 +35,7 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".bz2": partial(bz2.compress, compresslevel=1),
     ".xz": partial(lzma.compress, preset=0),
 }
-_THREADS = min(os.cpu_count() or 1, 8)
+_MOST_THREADS = 8
 
 
 def read_blocks(path: FileName) -> Iterator[bytes]:
@@ -77,11 +79,12 @@ def _staged(path: Path) -> Iterator[Path]:
 
 def _compressed(blocks: Iterable[bytes], compress: Callable[[bytes], bytes]) -> Iterator[bytes]:
     """Blocks compressed side by side. All three formats allow streams end to end."""
-    with ThreadPoolExecutor(_THREADS) as pool:
+    threads = min(usable_cores(), _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[bytes]] = deque()
         for block in blocks:
             pending.append(pool.submit(compress, block))
-            if len(pending) > _THREADS:
+            if len(pending) > threads:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)
 

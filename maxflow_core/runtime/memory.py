@@ -9,23 +9,21 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from maxflow_core.runtime.container import memory_left
+
 NOT_WORTH_ASKING = 1 << 26
 _MOST_KEPT = 31 << 20  # glibc disregards blocks of 32 MiB and up
 _HUGE_PAGE, _CACHE_LINE = 2 << 20, 64
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def available_memory() -> float:
     """The bytes that this process could still use; infinite where the system does not say."""
-    limits = [math.inf]
+    limits = [memory_left()]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with contextlib.suppress(OSError):
         free = re.findall(r"(?:MemAvailable|SwapFree): +(\d+)", Path("/proc/meminfo").read_text())
         limits.append(1024 * sum(map(int, free)) or math.inf)
-    for file in _CONTAINER_LIMITS:
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path(file).read_text()))
     return min(limits)
 
 

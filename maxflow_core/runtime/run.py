@@ -9,8 +9,17 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor
 from typing import Any
 
+from maxflow_core.runtime.container import cpu_quota
+
 # Arc scans between two looks at the clock: a few hundredths of a second.
 BUDGET = 1 << 21
+
+
+def usable_cores() -> int:
+    """The processors that this process may use, given its CPU affinity and its container."""
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    return math.ceil(min(cores, cpu_quota()))
 
 
 class Run:
@@ -31,11 +40,7 @@ class Run:
     @property
     def threads(self) -> int:
         """The most threads that the solver may use."""
-        if self._threads is not None:
-            return int(self._threads)
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        return usable_cores() if self._threads is None else int(self._threads)
 
     @property
     def seconds(self) -> float:
