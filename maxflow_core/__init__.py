@@ -70,4 +70,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(_HOMES)
+    # `help` fetches every name that is listed, and `distributed` raises ImportError without Dask.
+    return sorted(name for name in _HOMES if name != "distributed" or name in globals())

@@ -47,7 +47,7 @@ def ak(k: int) -> Graph:
         The graph has ``4k + 6`` nodes, ``6k + 7`` arcs and a maximum flow of ``2k + 3``.
     """
     _require_at_least(1, k=k)
-    _require_room(6 * k + 7)
+    _require_memory_for(6 * k + 7)
     source, sink = 0, 1
     upper, lower, detour = np.split(np.arange(2, 4 * k + 6), [k + 1, 2 * k + 2])
     # Each node of the upper path leaks one unit to the start of the lower path.
@@ -82,7 +82,7 @@ def genrmf(a: int, b: int, *, seed: int = 0) -> Graph:
     """
     _require_at_least(1, a=a)
     _require_at_least(2, b=b)
-    _require_room(5 * a * a * b)
+    _require_memory_for(5 * a * a * b)
     rng = np.random.default_rng(seed)
     nodes = np.arange(a * a * b).reshape(b, a, a)
     frames = nodes.reshape(b, a * a)
@@ -110,7 +110,7 @@ def washington_level(width: int, levels: int, *, seed: int = 0) -> Graph:
     degree = 3
     _require_at_least(degree, width=width)
     _require_at_least(1, levels=levels)
-    _require_room(degree * width * levels)
+    _require_memory_for(degree * width * levels)
     rng = np.random.default_rng(seed)
     nodes = 1 + np.arange(width * levels).reshape(levels, width)
     tails = nodes[:-1].reshape(-1, 1)
@@ -139,7 +139,7 @@ def washington_line(length: int, width: int, degree: int, *, seed: int = 0) -> G
         Chooses the arcs and their capacities, from 1 to 10,000.
     """
     _require_at_least(1, length=length, width=width, degree=degree)
-    _require_room(length * width * degree)
+    _require_memory_for(length * width * degree)
     rng = np.random.default_rng(seed)
     nodes = 1 + np.arange(length * width)
     heads = nodes[:, None] + 1 + _distinct_choices(rng, len(nodes), degree, among=width * degree)
@@ -164,7 +164,7 @@ def acyclic_dense(n: int, *, seed: int = 0) -> Graph:
         Chooses the capacities, from 1 to 1,000,000.
     """
     _require_at_least(2, n=n)
-    _require_room(n * (n - 1) // 2)
+    _require_memory_for(n * (n - 1) // 2)
     tails, heads = np.triu_indices(n, 1)
     capacity = np.random.default_rng(seed).integers(1, 1_000_000, len(tails), endpoint=True)
     return _network((tails, heads, capacity), sink=n - 1)
@@ -184,7 +184,7 @@ def connected_random(n: int, *, hard: bool, seed: int = 0) -> Graph:
         Chooses the capacities, from 1 to 10,000.
     """
     _require_at_least(3, n=n)
-    _require_room(n * n)
+    _require_memory_for(n * n)
     rng = np.random.default_rng(seed)
     less = more = np.zeros(n - 2, np.int64)
     while less.sum() == more.sum():
@@ -214,7 +214,7 @@ def connected_deterministic(k: int) -> Graph:
     """
     _require_at_least(1, k=k)
     n = 2**k + 2
-    _require_room(n * n)
+    _require_memory_for(n * n)
     source, sink = 0, n - 1
     capacity, flow = np.zeros((2, n, n), np.int64)
 
@@ -308,7 +308,7 @@ def generate(family: str, n_nodes: int, *, seed: int = 0) -> Graph:
         raise ValueError(f"unknown family {family!r}: choose from {', '.join(FAMILIES)}")
     _require_at_least(4, n_nodes=n_nodes)
     _require_at_least(0, seed=seed)
-    _require_room(n_nodes)
+    _require_memory_for(n_nodes)
     return _OF_SIZE[family](n_nodes, seed)
 
 
@@ -349,5 +349,5 @@ def _require_at_least(least: int, **arguments: int) -> None:
             raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")
 
 
-def _require_room(n_arcs: int) -> None:
+def _require_memory_for(n_arcs: int) -> None:
     require_memory(_BYTES_PER_ARC * n_arcs, f"generating a graph of {n_arcs:,} arcs")

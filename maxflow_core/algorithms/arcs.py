@@ -1,23 +1,21 @@
 """The steps on arcs that every textbook method shares."""
 
-from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.network import Residual
+from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64
-
-Net = Residual | Lattice
 
 
 @inline
 def add_flow(net: Residual, arc: int, amount: int) -> None:
-    net.room[arc] -= amount
-    net.room[net.reverse[arc]] += amount
+    net.residual[arc] -= amount
+    net.residual[net.reverse[arc]] += amount
 
 
 @inline
 def send(net: Net, node: int, slot: int, amount: int) -> None:
     """`add_flow` for either kind of network."""
-    net.room[net.arc(node, slot)] -= amount
-    net.room[net.arc(net.neighbour(node, slot), net.back(slot))] += amount
+    net.residual[arc_at(net, node, slot)] -= amount
+    net.residual[arc_at(net, neighbour(net, node, slot), back_slot(net, slot))] += amount
 
 
 @inline
@@ -27,4 +25,4 @@ def tail_of(net: Residual, arc: int) -> int:
 
 @inline
 def degree(net: Net, node: int) -> int:
-    return int64(net.end_slot(node) - net.first_slot(node))
+    return int64(end_slot(net, node) - first_slot(net, node))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from maxflow_core.algorithms import pseudoflow
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision import search
 from maxflow_core.algorithms.vision.forests import Forests
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
 from maxflow_core.residual.network import Residual
+from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 
 _DENSE = 32  # arcs a node; a volume with 26 neighbours is still sparse
@@ -29,7 +29,7 @@ def solve(net: Net, excess: Numbers, run: Run) -> Mask | None:
         return solve_for_forests(net, excess, run).label > 0
     if _suits_search(net, excess):
         return search.solve(net, excess, run, "auto")
-    is_dense = len(net.room) >= _DENSE * len(excess)  # dynamic trees are then kept too small to pay
+    is_dense = len(net.residual) >= _DENSE * len(excess)  # too dense for dynamic trees to pay
     patience = INT64_MAX if is_dense else max(_PATIENCE * len(excess), _LEAST_PATIENCE)
     run.ran("hpf")
     pseudoflow.solve(net, excess, run, patience)
@@ -51,5 +51,5 @@ def _suits_search(net: Net, excess: Numbers) -> bool:
     if not 0 < len(net.head) < _DENSE * len(excess) or not search.is_crowded(excess):
         return False
     sample = slice(None, None, 1 + len(net.head) // 4099)
-    one_way = (net.room[sample] > 0) != (net.room[net.reverse[sample]] > 0)
+    one_way = (net.residual[sample] > 0) != (net.residual[net.reverse[sample]] > 0)
     return bool(one_way.mean() < _ONE_WAY and np.diff(net.first).max() < _HUB)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.graphs.arrays import Indices
 from maxflow_core.residual.network import Residual
+from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, routine
 
 NO_GOAL = -1
@@ -36,9 +36,12 @@ def scatter_level(
     above, n_found = label[order[start]] + 1, end
     for position in range(np.uint32(start), np.uint32(end)):
         node = order[position]
-        for slot in range(net.first_slot(node), net.end_slot(node)):
-            tail = net.neighbour(node, slot)
-            if label[tail] == unlabelled and net.room[net.arc(tail, net.back(slot))] > 0:
+        for slot in range(first_slot(net, node), end_slot(net, node)):
+            tail = neighbour(net, node, slot)
+            if (
+                label[tail] == unlabelled
+                and net.residual[arc_at(net, tail, back_slot(net, slot))] > 0
+            ):
                 label[tail], order[n_found] = above, tail
                 n_found += 1
     return n_found
@@ -53,10 +56,10 @@ def gather_level(net: Net, label: Indices, unlabelled: int, order: Indices, end:
     above = label[order[end - 1]] + 1
     for node in range(np.uint32(label.size)):
         if label[node] == unlabelled:
-            for slot in range(net.first_slot(node), net.end_slot(node)):
+            for slot in range(first_slot(net, node), end_slot(net, node)):
                 # Room comes first, as a node in a lattice's margin has no neighbours to look at.
-                has_room = net.room[net.arc(node, slot)] > 0
-                if has_room and label[net.neighbour(node, slot)] + 1 == above:
+                has_capacity = net.residual[arc_at(net, node, slot)] > 0
+                if has_capacity and label[neighbour(net, node, slot)] + 1 == above:
                     label[node], order[end] = above, node
                     end += 1
                     break
@@ -82,11 +85,11 @@ def fill(label: Indices, value: int) -> None:
 @inline
 def is_admissible(net: Residual, label: Indices, arc: int, tail_label: int) -> bool:
     """Whether an arc has room and leads one label down."""
-    return label[net.head[arc]] + 1 == tail_label and net.room[arc] > 0
+    return label[net.head[arc]] + 1 == tail_label and net.residual[arc] > 0
 
 
 @inline
 def rewind(net: Net, current: Indices) -> None:
     """Make each node's first arc its current arc, as new labels require."""
     for node in range(current.size):
-        current[node] = net.first_slot(node)
+        current[node] = first_slot(net, node)

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.algorithms.arcs import Net, degree, send
+from maxflow_core.algorithms.arcs import degree, send
 from maxflow_core.algorithms.distances import NO_GOAL, rewind, spread_labels
 from maxflow_core.graphs.arrays import INT64_MAX, Indices, Numbers
+from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.runtime.run import Run
 from maxflow_core.structures.buckets import (
@@ -135,7 +136,7 @@ def start_afresh(net: Net, flow: Pseudoflow) -> None:
             add_strong(flow, node)
     flow.tally.global_relabels += 1
     flow.tally.due += n * (CROWDED_PERIOD if is_crowded else PERIOD)
-    flow.tally.scans += n + net.room.size
+    flow.tally.scans += n + net.residual.size
 
 
 @inline
@@ -169,11 +170,14 @@ def has_merger_arc(net: Net, flow: Pseudoflow, node: int) -> bool:
     """Move a node's current arc on to a merger arc, if there is one."""
     label = flow.label[node]
     flow.tally.scans += 1 + degree(net, node)
-    for slot in range(flow.current[node], net.end_slot(node)):
-        if flow.label[net.neighbour(node, slot)] + 1 == label and net.room[net.arc(node, slot)] > 0:
+    for slot in range(flow.current[node], end_slot(net, node)):
+        if (
+            flow.label[neighbour(net, node, slot)] + 1 == label
+            and net.residual[arc_at(net, node, slot)] > 0
+        ):
             flow.current[node] = slot
             return True
-    flow.current[node] = net.end_slot(node)
+    flow.current[node] = end_slot(net, node)
     return False
 
 
@@ -190,19 +194,19 @@ def relabel(net: Net, flow: Pseudoflow, node: int) -> None:
     flow.population[flow.label[node]] -= 1
     flow.label[node] += 1
     flow.population[flow.label[node]] += 1
-    flow.current[node] = net.first_slot(node)
+    flow.current[node] = first_slot(net, node)
     flow.tally.relabels += 1
 
 
 @inline
 def merge(net: Net, flow: Pseudoflow, node: int, slot: int) -> None:
     """Hang a node's tree from its merger arc, turning the path to the old root upside down."""
-    parent = net.neighbour(node, slot)
+    parent = neighbour(net, node, slot)
     while flow.trees[node].parent != END:
         old_parent, old_slot = flow.trees[node].parent, flow.trees[node].slot
         detach(flow.trees, node)
         attach(flow.trees, node, parent, slot)
-        node, parent, slot = old_parent, node, net.back(old_slot)
+        node, parent, slot = old_parent, node, back_slot(net, old_slot)
     attach(flow.trees, node, parent, slot)
     flow.tally.mergers += 1
 
@@ -214,9 +218,9 @@ def push_excess(net: Net, flow: Pseudoflow, node: int) -> None:
     flow.excess[node] = 0
     while amount > 0 and flow.trees[node].parent != END:
         parent, slot = flow.trees[node].parent, flow.trees[node].slot
-        room = net.room[net.arc(node, slot)]
-        if room < amount:
-            flow.excess[node], amount = amount - room, room
+        residual = net.residual[arc_at(net, node, slot)]
+        if residual < amount:
+            flow.excess[node], amount = amount - residual, residual
             detach(flow.trees, node)
             add_strong(flow, node)
         send(net, node, slot, amount)

@@ -85,16 +85,16 @@ class Block:
         A block is copied to be discharged, and again to be spilled or sent. Unless that is
         counted, a worker keeps so many that the copies take it past its memory limit.
         """
-        parts = self.net.room, self.heard, *self.forests[:6], *self.seams
+        parts = self.net.residual, self.heard, *self.forests[:6], *self.seams
         return 3 * sum(getattr(part, "nbytes", 0) for part in parts)
 
     def start(self) -> Report:
         """Solve with the seams shut, and hand the neighbours the arcs that enter them."""
-        room, seams, supplied = self.net.room, self.seams, total_excess(self.excess)
-        inward, outward = room[seams.inward], room[seams.outward]
-        room[seams.inward] = room[seams.outward] = 0
+        residual, seams, supplied = self.net.residual, self.seams, total_excess(self.excess)
+        inward, outward = residual[seams.inward], residual[seams.outward]
+        residual[seams.inward] = residual[seams.outward] = 0
         self.forests = grow_anew(self.net, self.excess, Run(threads=1), "auto")
-        room[seams.inward], room[seams.outward] = inward, outward
+        residual[seams.inward], residual[seams.outward] = inward, outward
         # Until the neighbours' first letters are read, any arc may have room.
         return self._report(self._own_labels(), self.heard, supplied, first=True)
 
@@ -120,9 +120,9 @@ class Block:
         for writer, letter in mail:
             span = self.seams.spans[writer]
             self.heard[span] = unpack_labels(letter.labels)
-            if letter.room:
-                amounts = letter.room.unpack(self.excess.dtype)
-                self.net.room[self.seams.inward[span]] += amounts
+            if letter.gained:
+                amounts = letter.gained.unpack(self.excess.dtype)
+                self.net.residual[self.seams.inward[span]] += amounts
                 if letter.is_flow:
                     drawn.append(self.seams.inner[span][amounts > 0])
                     np.subtract.at(self.excess, drawn[-1], amounts[amounts > 0])
@@ -131,7 +131,7 @@ class Block:
     def _inlets(self, edges: Numbers, halo: Numbers) -> Numbers:
         """Those of the edges that have room inward from a labelled node."""
         edges = edges[halo[edges] != UNREACHED]
-        return edges[self.net.room[self.seams.inward[edges]] > 0]
+        return edges[self.net.residual[self.seams.inward[edges]] > 0]
 
     def _draw_from(self, roots: Indices) -> None:
         """Give halo nodes all the excess that they can pass on.
@@ -151,10 +151,10 @@ class Block:
         return np.where(self._is_reached(self.seams.inner), np.int32(0), np.int32(UNREACHED))
 
     def _report(self, labels: Numbers, halo: Numbers, supplied: int, *, first: bool) -> Report:
-        room, seams = self.net.room, self.seams
-        gained, has_room = room[seams.outward], (room[seams.inward] > 0) | first
-        room[seams.outward] = 0
-        arcs = np.stack([has_room, has_room & (labels == halo + 1)])
+        residual, seams = self.net.residual, self.seams
+        gained, has_capacity = residual[seams.outward], (residual[seams.inward] > 0) | first
+        residual[seams.outward] = 0
+        arcs = np.stack([has_capacity, has_capacity & (labels == halo + 1)])
         letters, reliance = {}, {}
         for place, span in seams.spans.items():
             ours = pack_labels(labels[span])

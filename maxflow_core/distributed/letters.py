@@ -53,12 +53,12 @@ class Letter(NamedTuple):
     """From a block to a neighbour, with an entry for each edge that they share."""
 
     labels: Packed  # at the writer's end
-    room: Packed | None  # that the arc to the reader's end has gained, if any has
+    gained: Packed | None  # that the arc to the reader's end has gained, if any has
     is_flow: bool  # the writer drew that much from the reader; if not, it is the arc's capacity
 
     @property
     def n_bytes(self) -> int:
-        return len(self.labels.data) + (len(self.room.data) if self.room else 0)
+        return len(self.labels.data) + (len(self.gained.data) if self.gained else 0)
 
 
 Mail = list[tuple[Index, Letter]]  # each letter with its writer, oldest first
@@ -73,8 +73,8 @@ class Reliance(NamedTuple):
     def holds(self, theirs: Numbers) -> bool:
         """Whether another discharge, with these labels in the halo, would change nothing."""
         ours = unpack_labels(self.labels)
-        has_room, gave_label = unpack_mask(self.arcs, (2, len(ours)))
-        return not ((has_room & (theirs + 1 < ours)) | (gave_label & (theirs >= ours))).any()
+        has_capacity, gave_label = unpack_mask(self.arcs, (2, len(ours)))
+        return not ((has_capacity & (theirs + 1 < ours)) | (gave_label & (theirs >= ours))).any()
 
 
 class Report(NamedTuple):

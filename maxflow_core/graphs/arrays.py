@@ -88,14 +88,28 @@ def largest_magnitude(name: str, array: Numbers, *, signed: bool, origin: ArrayL
     return max(high, -low)
 
 
+def unmasked(name: str, values: ArrayLike, count: int) -> Numbers:
+    """Ids as they are given, or those that a boolean mask over `count` items selects.
+
+    A count of MOST_IDS stands for an unknown one, and allows a mask of any length.
+    """
+    array = as_numbers(name, values)
+    if array.dtype != np.uint8 or np.asarray(values).dtype != bool:
+        return array
+    if array.ndim != 1 or count not in (len(array), MOST_IDS):
+        needed = "be one-dimensional" if count == MOST_IDS else f"have shape ({count},)"
+        raise ValueError(f"{name} is a mask of shape {array.shape}, but must {needed}")
+    return np.flatnonzero(array)
+
+
 def as_ids(name: str, values: ArrayLike, count: int = MOST_IDS) -> Indices:
-    """A flat copy of ids that must lie in ``range(count)``."""
+    """A copy of ids that must lie in ``range(count)``, or the ids that a boolean mask selects."""
     return checked_ids(name, values, count)[0].astype(np.uint32)
 
 
 def checked_ids(name: str, values: ArrayLike, count: int) -> tuple[Numbers, int]:
     """Ids of any type that must lie in ``range(count)``, and one more than the largest."""
-    array = as_numbers(name, values)
+    array = unmasked(name, values, count)
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
     if not array.size:

@@ -35,7 +35,7 @@ class KeptFlow:
 
     def __init__(self, graph: Graph, layout: Layout | None) -> None:
         self.graph, self.margin = graph, layout.margin if layout else 0
-        self.scale = _roomy_scale(graph, layout)
+        self.scale = _editable_scale(graph, layout)
         self.clamped = False  # whether an edge may have less capacity here than in the graph
         self.net: Residual | Lattice
         if layout:
@@ -61,7 +61,7 @@ class KeptFlow:
         graph = self.graph
         wired = self._wired(np.arange(graph.n_edges))
         for arcs, capacity in zip(self.arcs, (graph.capacity, graph.reverse_capacity), strict=True):
-            self.net.room[arcs[wired]] = self._edge_units(capacity[wired])
+            self.net.residual[arcs[wired]] = self._edge_units(capacity[wired])
         if graph.source_capacity is None or graph.sink_capacity is None:
             ends = np.array([graph.source, graph.sink])
             self._set_balance(ends, *np.diag([math.inf, math.inf]))
@@ -82,9 +82,9 @@ class KeptFlow:
         wired = self._wired(edges)
         edges, (forward, backward) = edges[wired], self._edge_units(new[:, wired])
         ahead, behind = self.arcs[:, edges]
-        flow = self._edge_units(old[0, wired]) - self.net.room[ahead]
+        flow = self._edge_units(old[0, wired]) - self.net.residual[ahead]
         kept = flow.clip(-backward, forward)
-        self.net.room[ahead], self.net.room[behind] = forward - kept, backward + kept
+        self.net.residual[ahead], self.net.residual[behind] = forward - kept, backward + kept
         self._add_excess(self.graph.tails[edges], flow - kept)
         self._add_excess(self.graph.heads[edges], kept - flow)
         return True
@@ -131,7 +131,7 @@ class KeptFlow:
             self.changed.append(nodes)
 
 
-def _roomy_scale(graph: Graph, layout: Layout | None) -> Scale:
+def _editable_scale(graph: Graph, layout: Layout | None) -> Scale:
     """A scale on which no later edit can overflow, as it clamps all that could."""
     degree = layout.n_slots if layout else _largest_degree(graph)
     whole = all(map(is_whole, capacity_arrays(graph)))

@@ -27,7 +27,7 @@ def _close(net: Residual, excess: Numbers, side: Mask, stack: Indices) -> None:
             node = stack[height]
             for arc in range(net.first[node], net.first[node + 1]):
                 other = net.head[arc]
-                if not side[other] and net.room[arc] > 0:
+                if not side[other] and net.residual[arc] > 0:
                     side[other] = True
                     stack[height] = other
                     height += 1

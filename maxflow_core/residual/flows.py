@@ -100,7 +100,7 @@ def _return_surplus(edges: Edges, flow: Capacities, surplus: Capacities, run: Ru
     search = Search(state, net.first.copy(), path, order, cursor)
     run.drive(_sort_topologically, net, surplus, search)
     _send_back(net, surplus, order[: cursor[N_SORTED]])
-    flow[used] = net.room[net.reverse[arcs]] - net.room[arcs]
+    flow[used] = net.residual[net.reverse[arcs]] - net.residual[arcs]
     return flow
 
 
@@ -122,7 +122,7 @@ def _sort_topologically(net: Residual, surplus: Capacities, search: Search, budg
             state[node], order[cursor[N_SORTED]] = SORTED, node
             cursor[N_SORTED] += 1
             cursor[DEPTH] -= 1
-        elif net.room[arc] == 0 or state[net.head[arc]] == SORTED:
+        elif net.residual[arc] == 0 or state[net.head[arc]] == SORTED:
             current[node] += 1
         elif state[net.head[arc]] == UNSEEN:
             _open(search, net.head[arc])
@@ -142,16 +142,16 @@ def _cancel_cycle(net: Residual, search: Search, start: int) -> int:
     """Empty an arc of the cycle from `start` down the path, back up to it, and give its length."""
     path, depth = search.path, search.cursor[DEPTH]
     begin = depth - 1
-    least = net.room[search.current[path[begin]]]
+    least = net.residual[search.current[path[begin]]]
     while path[begin] != start:
         begin -= 1
-        least = min(least, net.room[search.current[path[begin]]])
+        least = min(least, net.residual[search.current[path[begin]]])
     for place in range(begin, depth):
         arc = search.current[path[place]]
-        net.room[arc] -= least
+        net.residual[arc] -= least
         if place >= search.cursor[DEPTH]:
             search.state[path[place]] = UNSEEN
-        elif net.room[arc] == 0:
+        elif net.residual[arc] == 0:
             search.cursor[DEPTH] = place + 1
     return depth - begin
 
@@ -160,7 +160,7 @@ def _cancel_cycle(net: Residual, search: Search, start: int) -> int:
 def _send_back(net: Residual, surplus: Capacities, order: Indices) -> None:
     for node in order[::-1]:
         for arc in range(net.first[node], net.first[node + 1]):
-            amount = min(max(surplus[node], 0), net.room[arc])
-            net.room[arc] -= amount
+            amount = min(max(surplus[node], 0), net.residual[arc])
+            net.residual[arc] -= amount
             surplus[node] -= amount
             surplus[net.head[arc]] += amount

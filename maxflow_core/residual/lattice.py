@@ -10,7 +10,7 @@ import numpy as np
 from maxflow_core.graphs.arrays import INT32_MAX, MOST_IDS, Indices, Numbers
 from maxflow_core.graphs.grid import GridGraph, Offset, windows
 from maxflow_core.numerics.capacities import Scale
-from maxflow_core.runtime.jit import int32, int64, method, uint32, uint64
+from maxflow_core.runtime.jit import inline, int32, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
 
 
@@ -22,33 +22,23 @@ class Lattice(NamedTuple):
     """
 
     step: Indices  # from a node to its neighbour in each slot, modulo 2**32
-    room: Numbers  # a plane for each slot, so that sweeps over the nodes use vector instructions
+    residual: Numbers  # a plane for each slot, so that sweeps can use vector instructions
     plane: int  # the length of a plane
 
-    @method
     def first_slot(self, node: int) -> int:
         return uint32(0)
 
-    @method
     def end_slot(self, node: int) -> int:
         return uint32(len(self.step))
 
-    @method
-    def arc(self, node: int, slot: int) -> int:
+    def arc_at(self, node: int, slot: int) -> int:
         return uint64(slot) * self.plane + uint64(node)
 
-    @method
     def neighbour(self, node: int, slot: int) -> int:
         return uint32(node + self.step[slot])
 
-    @method
-    def back(self, slot: int) -> int:
-        """The neighbour's slot for the reverse arc."""
+    def back_slot(self, slot: int) -> int:
         return uint32(slot ^ 1)
-
-    @method
-    def signed_step(self, slot: int) -> int:
-        return int64(int32(self.step[slot]))
 
     def reach(self) -> int:
         """The longest step."""
@@ -57,6 +47,11 @@ class Lattice(NamedTuple):
     def slot_type(self) -> np.dtype:
         """A type that holds any slot, and one value more."""
         return np.dtype(np.uint8 if len(self.step) < 255 else np.uint32)
+
+
+@inline
+def signed_step(net: Lattice, slot: int) -> int:
+    return int64(int32(net.step[slot]))
 
 
 class Layout:
@@ -76,9 +71,9 @@ class Layout:
         """A view of an array without the margins, in the grid's shape."""
         return per_node[self.margin : self.n_nodes - self.margin].reshape(self.shape)
 
-    def rooms(self, net: Lattice, offset: Offset) -> tuple[Numbers, Numbers]:
+    def residuals(self, net: Lattice, offset: Offset) -> tuple[Numbers, Numbers]:
         """Views of the room forward and backward on the edges at an offset."""
-        planes = net.room.reshape(self.n_slots, self.plane)
+        planes = net.residual.reshape(self.n_slots, self.plane)
         tails, heads = windows(self.shape, offset)
         slot = 2 * self.offsets.index(offset)
         return self.inside(planes[slot])[tails], self.inside(planes[slot + 1])[heads]
@@ -104,9 +99,9 @@ def empty_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
         raise OverflowError(f"a grid of shape {layout.shape} has too many nodes for 32-bit ids")
     steps = np.array([sign * step for step in layout.steps for sign in (1, -1)], np.int64)
     unit = unit_type(scale)
-    excess, room = allocate((layout.n_nodes, unit), (layout.plane * layout.n_slots, unit))
-    excess[:] = room[:] = 0
-    return Lattice(steps.astype(np.uint32), room, uint64(layout.plane)), excess
+    excess, residual = allocate((layout.n_nodes, unit), (layout.plane * layout.n_slots, unit))
+    excess[:] = residual[:] = 0
+    return Lattice(steps.astype(np.uint32), residual, uint64(layout.plane)), excess
 
 
 def build_lattice(graph: GridGraph, layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
@@ -116,7 +111,7 @@ def build_lattice(graph: GridGraph, layout: Layout, scale: Scale) -> tuple[Latti
     for offset in layout.offsets:
         forward, backward = graph.edges[offset]
         tails = windows(graph.shape, offset)[0]
-        ahead, behind = layout.rooms(net, offset)
+        ahead, behind = layout.residuals(net, offset)
         ahead[...] = units = scale.edges(forward[tails])
         behind[...] = units if backward is forward else scale.edges(backward[tails])
     return net, excess
@@ -127,5 +122,5 @@ def lattice_flow(graph: GridGraph, layout: Layout, scale: Scale, net: Lattice) -
     flows = [np.empty(0, np.int64)]
     for offset in layout.offsets:
         forward = scale.edges(graph.edges[offset][0][windows(graph.shape, offset)[0]])
-        flows.append(forward.astype(np.int64) - layout.rooms(net, offset)[0])
+        flows.append(forward.astype(np.int64) - layout.residuals(net, offset)[0])
     return np.concatenate(flows, axis=None)

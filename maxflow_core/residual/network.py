@@ -5,42 +5,41 @@ from typing import NamedTuple
 import numpy as np
 
 from maxflow_core.graphs.arrays import Capacities, Indices, Numbers
-from maxflow_core.runtime.jit import inline, kernel, method
+from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.runtime.memory import allocate
 
 
 class Residual(NamedTuple):
     """Arcs grouped by tail: node v owns arcs first[v]:first[v + 1].
 
-    The methods are those of `Lattice` too, so that one kernel serves both. They name an arc by
-    its tail and a slot, which here is simply the arc.
+    Kernels call the methods through `slots`, which serves a `Lattice` too. Here a slot is simply
+    the arc.
     """
 
     first: Indices
     head: Indices
     reverse: Indices  # reverse[reverse[a]] == a
-    room: Capacities  # room[a] + room[reverse[a]] never changes
+    residual: Capacities  # residual[a] + residual[reverse[a]] never changes
 
-    @method
     def first_slot(self, node: int) -> int:
         return self.first[node]
 
-    @method
     def end_slot(self, node: int) -> int:
         return self.first[node + 1]
 
-    @method
-    def arc(self, node: int, slot: int) -> int:
+    def arc_at(self, node: int, slot: int) -> int:
         return slot
 
-    @method
     def neighbour(self, node: int, slot: int) -> int:
         return self.head[slot]
 
-    @method
-    def back(self, slot: int) -> int:
-        """The neighbour's slot for the reverse arc."""
+    def back_slot(self, slot: int) -> int:
         return self.reverse[slot]
+
+    @property
+    def room(self) -> Capacities:
+        """The former name of `residual`."""
+        return self.residual
 
     def slot_type(self) -> np.dtype:
         """A type that holds any slot, and one value more."""
@@ -91,12 +90,12 @@ def build_residual(
     """
     n_arcs = 2 * len(edges.tails)
     first = np.zeros(len(excess) + 2, np.uint32)
-    head, reverse, room, arcs = allocate(
+    head, reverse, residual, arcs = allocate(
         (n_arcs, np.uint32), (n_arcs, np.uint32), (n_arcs, np.int64), (n_arcs // 2, np.uint32)
     )
-    room[:] = 0
-    used = sort_arcs(*edges, first, head, reverse, room, arcs, excess, source, sink)
-    return Residual(first[:-1], head[:used], reverse[:used], room[:used]), arcs
+    residual[:] = 0
+    used = sort_arcs(*edges, first, head, reverse, residual, arcs, excess, source, sink)
+    return Residual(first[:-1], head[:used], reverse[:used], residual[:used]), arcs
 
 
 @kernel
@@ -108,7 +107,7 @@ def sort_arcs(
     first: Indices,
     head: Indices,
     reverse: Indices,
-    room: Capacities,
+    residual: Capacities,
     arcs: Indices,
     excess: Capacities,
     source: int,
@@ -137,7 +136,7 @@ def sort_arcs(
             _attach(excess, v, u, reverse_capacity[edge], source, sink)
         else:
             forward = arcs[edge] = first[u + 1]
-            first[u + 1], head[forward], room[forward] = forward + 1, v, capacity[edge]
+            first[u + 1], head[forward], residual[forward] = forward + 1, v, capacity[edge]
     # These writes are scattered. On a dense graph, one array to a loop takes half the time.
     for edge in range(len(tails)):
         v, forward = heads[edge], arcs[edge]
@@ -149,7 +148,7 @@ def sort_arcs(
             backward = reverse[arcs[edge]]
             head[backward] = tails[edge]
             if reverse_capacity[edge]:
-                room[backward] = reverse_capacity[edge]
+                residual[backward] = reverse_capacity[edge]
     return first[len(first) - 1]
 
 

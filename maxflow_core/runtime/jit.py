@@ -1,19 +1,17 @@
-"""The decorators that compile, and the only home of numba's options.
+"""The decorators that compile. They change nothing for other numba code in the process.
 
-Compiled code has no runtime to allocate with. Python validates and allocates; kernels compute.
-Without reference counts, a helper that takes a tuple of arrays costs nothing once inlined.
+Python validates and allocates; compiled code only computes. It normally has no runtime to
+allocate with.
 """
 
 import functools
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload_method
-
-from maxflow_core.runtime.helper_compiler import HelperCompiler
-from maxflow_core.runtime.kernel_cache import cache_for
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,16 +20,36 @@ int32, int64, uint32, uint64 = cast(
     list[Callable[[Any], int]], [np.int32, np.int64, np.uint32, np.uint64]
 )
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_HELPER = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
-_method_names: set[str] = set()
+
+def _plain_kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """`numba.jit` with numba's own cache, if there is a folder that it can write to."""
+    try:
+        return numba.jit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.jit(**options)(function)
+
+
+def _choose_compiler() -> tuple[Callable[..., Any], dict[str, Any]]:
+    """How to compile a kernel, and the options of a helper: by private parts, if those work."""
+    try:
+        from maxflow_core.runtime import numba_internals
+
+        numba_internals.check()
+    except Exception as error:  # a later numba may have changed them in any way
+        logging.getLogger("maxflow_core").warning(
+            "using only the public parts of numba %s, which is slower: %s", numba.__version__, error
+        )
+        return _plain_kernel, {}
+    return numba_internals.cached_kernel, numba_internals.HELPER_OPTIONS
+
+
+_compile_kernel, _helper_options = _choose_compiler()
+_HELPER: dict[str, Any] = {"error_model": "numpy", **_helper_options}
 
 
 def kernel(function: Function) -> Function:
     """Compile, on first call, a function that Python calls. It is cached and releases the GIL."""
-    compiled: Any = numba.jit(nopython=True, nogil=True, **_OPTIONS)(function)
-    compiled._cache = cache_for(function)
-    return cast(Function, compiled)
+    return cast(Function, _compile_kernel(function, nopython=True, nogil=True, error_model="numpy"))
 
 
 def inline(function: Function) -> Function:
@@ -44,20 +62,16 @@ def routine(function: Function) -> Function:
     return cast(Function, numba.jit(nopython=True, **_HELPER)(function))
 
 
-def method(function: Function) -> Function:
-    """Let compiled code call a NamedTuple's method, chosen by class and inlined.
+def by_class(function: Function) -> Function:
+    """In compiled code, inline the method of this name of the first argument, a NamedTuple.
 
-    One kernel can then serve every class that has the methods it calls. In compiled code the name
-    hides any field of that name, in every NamedTuple.
+    One kernel can then serve every class that has the method. It is called as a function because
+    numba can only add a method to all NamedTuples at once, the host program's among them.
     """
-    name = function.__name__
 
+    @overload(function, jit_options={**_HELPER, "forceinline": True}, strict=False)
     @functools.wraps(function)
-    def choose(self: Any, *_: Any) -> Any:
-        return getattr(self.instance_class, name, None)
+    def choose(instance: Any, *_: Any) -> Any:
+        return getattr(instance.instance_class, function.__name__)
 
-    if name not in _method_names:
-        _method_names.add(name)
-        options: dict[str, Any] = {"jit_options": {**_HELPER, "forceinline": True}, "strict": False}
-        overload_method(numba.types.BaseNamedTuple, name, **options)(choose)
     return function

@@ -11,6 +11,7 @@ from maxflow_core.graphs.graph import Graph
 from maxflow_core.numerics.capacities import Scale
 from maxflow_core.residual.lattice import Lattice, Layout, empty_lattice
 from maxflow_core.residual.network import Edges
+from maxflow_core.residual.slots import arc_at, back_slot, neighbour
 from maxflow_core.runtime.jit import kernel, uint32
 
 _SAMPLE = 1009
@@ -37,12 +38,12 @@ def _place_edges(edges: Edges, net: Lattice, margin: int) -> bool:
     slot = uint32(0)
     for edge in range(len(edges.tails)):
         tail, head = uint32(edges.tails[edge] + margin), uint32(edges.heads[edge] + margin)
-        if net.neighbour(tail, slot) != head:
+        if neighbour(net, tail, slot) != head:
             slot = uint32(0)
-            while net.neighbour(tail, slot) != head:
+            while neighbour(net, tail, slot) != head:
                 slot = uint32(slot + 1)
                 if slot == len(net.step):
                     return False
-        net.room[net.arc(tail, slot)] += edges.capacity[edge]
-        net.room[net.arc(head, net.back(slot))] += edges.reverse_capacity[edge]
+        net.residual[arc_at(net, tail, slot)] += edges.capacity[edge]
+        net.residual[arc_at(net, head, back_slot(net, slot))] += edges.reverse_capacity[edge]
     return True

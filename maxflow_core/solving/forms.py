@@ -31,7 +31,7 @@ class Answer(NamedTuple):
     edge_flow: Capacities | None
 
 
-def require_room(graph: Graph | GridGraph, solver: Solver, unit_bytes: int = 4) -> None:
+def require_solve_memory(graph: Graph | GridGraph, solver: Solver, unit_bytes: int = 4) -> None:
     """Raise MemoryError unless the residual network and a solver's usual state will fit."""
     if isinstance(graph, GridGraph) and solver.form is Form.LATTICE:
         n_slots = 2 * len(graph.edges)
@@ -87,7 +87,7 @@ def encode(graph: Graph, scale: Scale) -> tuple[Edges, Capacities]:
 def _on_lattice(
     graph: GridGraph, scale: Scale, solver: Solver, run: Run, with_flow: bool
 ) -> Answer:
-    require_room(graph, solver, unit_type(scale).itemsize)
+    require_solve_memory(graph, solver, unit_type(scale).itemsize)
     layout = Layout(graph.shape, graph.edges)
     net, excess = build_lattice(graph, layout, scale)
     side, value = _move_excess(net, excess, solver, run)
@@ -137,7 +137,7 @@ def _on_network(
         edges = _with_terminal_edges(edges, balance, source, sink)
     excess = np.zeros(n_nodes, np.int64)
     net, arcs = build_residual(edges, excess)
-    from_sink = net.room[net.first[sink] : net.first[sink + 1]]
+    from_sink = net.residual[net.first[sink] : net.first[sink + 1]]
     before = total_excess(from_sink)
     solver.solve(Network(net, excess, source, sink), run)
     excess[source], excess[sink] = 1, 0
@@ -167,7 +167,7 @@ def _edge_flow(
 ) -> Capacities:
     flow = np.zeros(graph.n_edges, np.int64)
     (wired,) = np.nonzero(arcs[: graph.n_edges] != NO_ARC)
-    flow[wired] = edges.capacity[wired] - net.room[arcs[wired]]
+    flow[wired] = edges.capacity[wired] - net.residual[arcs[wired]]
     if graph.source is None or graph.sink is None:
         complete_terminal_flow(edges, flow, balance, run)
     else:

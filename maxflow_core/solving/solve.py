@@ -9,7 +9,7 @@ from maxflow_core.graphs.result import Cut, Flow
 from maxflow_core.numerics.capacities import INFINITE_ARCS, Scale
 from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs, unbounded_error
 from maxflow_core.runtime.run import Run
-from maxflow_core.solving.forms import Answer, answer, require_room
+from maxflow_core.solving.forms import Answer, answer, require_solve_memory
 from maxflow_core.solving.precision import Problem, survey_of
 from maxflow_core.solving.registry import Solver, find_solver
 from maxflow_core.solving.tiny import as_plain_tiny, tiny_cut
@@ -86,7 +86,7 @@ def _solve(
         raise TypeError(f"expected a Graph or a GridGraph, not {type(graph).__name__}")
     solver = find_solver(name, is_grid=isinstance(graph, GridGraph))
     run.stats["solver"] = solver.name
-    require_room(graph, solver)
+    require_solve_memory(graph, solver)
     solution = _InMemory(graph, solver, run, with_flow).solve()
     run.stats["seconds"] = run.seconds
     return solution

@@ -94,7 +94,7 @@ def _solve(
         value += min(supply[node], demand[node])
     edges = tails, heads, capacity, reverse_capacity
     sort_arcs(
-        *edges, first, net.head, net.reverse, net.room, per_arc[4 * m :], excess, source, sink
+        *edges, first, net.head, net.reverse, net.residual, per_arc[4 * m :], excess, source, sink
     )
     if sink != NO_NODE:
         value, excess[sink] = excess[sink], 0
@@ -120,7 +120,7 @@ def _nearest_deficit(
     while front < back:
         for arc in range(net.first[queue[front]], net.first[queue[front] + 1]):
             other = net.head[arc]
-            if net.room[arc] > 0 and not reached[other]:
+            if net.residual[arc] > 0 and not reached[other]:
                 reached[other], via[other], queue[back] = True, arc, other
                 back += 1
                 if excess[other] < 0:
@@ -133,13 +133,13 @@ def _nearest_deficit(
 def _augment(net: Residual, excess: Capacities, via: Indices, end: int) -> int:
     start, amount = end, -excess[end]
     while via[start] != NO_ARC:
-        amount = min(amount, net.room[via[start]])
+        amount = min(amount, net.residual[via[start]])
         start = net.head[net.reverse[via[start]]]
     amount = min(amount, excess[start])
     excess[start] -= amount
     excess[end] += amount
     while via[end] != NO_ARC:
-        net.room[via[end]] -= amount
-        net.room[net.reverse[via[end]]] += amount
+        net.residual[via[end]] -= amount
+        net.residual[net.reverse[via[end]]] += amount
         end = net.head[net.reverse[via[end]]]
     return amount

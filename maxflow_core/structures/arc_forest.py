@@ -22,16 +22,16 @@ from maxflow_core.structures.link_cut import (
 @inline
 def link_arc(forest: Forest, net: Residual, root: int, arc: int) -> None:
     """Hang a root from the head of one of its arcs."""
-    link(forest, root, net.head[arc], net.room[arc], arc)
+    link(forest, root, net.head[arc], net.residual[arc], arc)
 
 
 @inline
 def cut_arc(forest: Forest, net: Residual, node: int) -> None:
     """Cut a node from its parent, and record the flow that its arc has carried."""
     arc = forest[node].arc
-    room = cut(forest, node)
-    net.room[net.reverse[arc]] += net.room[arc] - room
-    net.room[arc] = room
+    residual = cut(forest, node)
+    net.residual[net.reverse[arc]] += net.residual[arc] - residual
+    net.residual[arc] = residual
 
 
 @inline

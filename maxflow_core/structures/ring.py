@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxflow_core.graphs.arrays import Indices
-from maxflow_core.runtime.jit import method
+from maxflow_core.runtime.jit import inline
 
 FRONT, BACK = range(2)
 
@@ -15,36 +15,6 @@ class Ring(NamedTuple):
 
     nodes: Indices  # one entry is always unused, so that full and empty differ
     ends: Indices
-
-    @method
-    def is_empty(self) -> bool:
-        return self.ends[FRONT] == self.ends[BACK]
-
-    @method
-    def length(self) -> int:
-        span = len(self.nodes) + self.ends[BACK] - self.ends[FRONT]
-        return span if span < len(self.nodes) else span - len(self.nodes)
-
-    @method
-    def clear(self) -> None:
-        """Back at the start, a queue that stays short touches little memory."""
-        self.ends[FRONT] = self.ends[BACK] = 0
-
-    @method
-    def peek(self) -> int:
-        return self.nodes[self.ends[FRONT]]
-
-    @method
-    def push(self, node: int) -> None:
-        back = self.ends[BACK]
-        self.nodes[back] = node
-        self.ends[BACK] = back + 1 if back + 1 < len(self.nodes) else 0
-
-    @method
-    def pop(self) -> int:
-        front = self.ends[FRONT]
-        self.ends[FRONT] = front + 1 if front + 1 < len(self.nodes) else 0
-        return self.nodes[front]
 
     def contents(self) -> Indices:
         """The queue from front to back, for Python."""
@@ -57,3 +27,34 @@ class Ring(NamedTuple):
 def new_ring(capacity: int) -> Ring:
     """An empty queue with space for `capacity` nodes."""
     return Ring(np.empty(capacity + 1, np.uint32), np.zeros(2, np.uint32))
+
+
+@inline
+def is_empty(ring: Ring) -> bool:
+    return ring.ends[FRONT] == ring.ends[BACK]
+
+
+@inline
+def ring_length(ring: Ring) -> int:
+    span = len(ring.nodes) + ring.ends[BACK] - ring.ends[FRONT]
+    return span if span < len(ring.nodes) else span - len(ring.nodes)
+
+
+@inline
+def clear_ring(ring: Ring) -> None:
+    """Restart at the first entry, so that a queue which stays short touches little memory."""
+    ring.ends[FRONT] = ring.ends[BACK] = 0
+
+
+@inline
+def push_back(ring: Ring, node: int) -> None:
+    back = ring.ends[BACK]
+    ring.nodes[back] = node
+    ring.ends[BACK] = back + 1 if back + 1 < len(ring.nodes) else 0
+
+
+@inline
+def pop_front(ring: Ring) -> int:
+    front = ring.ends[FRONT]
+    ring.ends[FRONT] = front + 1 if front + 1 < len(ring.nodes) else 0
+    return ring.nodes[front]

@@ -1,21 +1,19 @@
-"""Threads, forks, interruptions and the kernel cache."""
+"""Threads, forks, interruptions, and the limits of a container."""
 
 import _thread
-import importlib.util
-import logging
+import math
 import multiprocessing
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
 
 import maxflow_core as mc
-from maxflow_core.runtime import kernel_cache, run
-from maxflow_core.runtime.jit import kernel
+from maxflow_core.runtime import container, memory, run
 
 
 def value_of(seed):
@@ -52,57 +50,60 @@ def test_listing_solvers_does_not_import_numba():
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(mc.__file__).parents[1])
 
 
-def test_kernels_have_no_runtime_to_allocate_with():
-    with pytest.raises((numba.NumbaError, RuntimeError), match="NRT"):
-        kernel(lambda: np.zeros(3).sum())()
+def test_help_works_without_dask():
+    code = "import sys; sys.modules['dask'] = None; import maxflow_core; help(maxflow_core)"
+    shown = subprocess.check_output([sys.executable, "-c", code], cwd=Path(mc.__file__).parents[1])
+    assert b"min_cut" in shown
 
 
 @pytest.fixture
-def fresh_kernel(tmp_path, monkeypatch, caplog):
-    """Load a kernel as a new process would. Return its result, and whether it was compiled."""
-    monkeypatch.setattr(kernel_cache, "_ROOT", tmp_path)
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    (tmp_path / "segcut").mkdir()
-    (tmp_path / "segcut/helper.py").write_text("")
-    source = tmp_path / "probe.py"
-    source.write_text(
-        "from maxflow_core.runtime.jit import kernel\n"
-        "if False:\n    from segcut import (\n helper)\n"
-        "@kernel\ndef seven():\n    return 7\n"
-    )
+def in_container(tmp_path, monkeypatch):
+    """Make the process seem to be in the control groups that some files describe."""
+    monkeypatch.setattr(container, "_MOUNT", tmp_path)
+    monkeypatch.setattr(container, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
 
-    def load():
-        kernel_cache._source_digest.cache_clear()
-        spec = importlib.util.spec_from_file_location("probe", source)
-        monkeypatch.setitem(sys.modules, "probe", module := importlib.util.module_from_spec(spec))
-        spec.loader.exec_module(module)
-        caplog.clear()
-        with caplog.at_level(logging.INFO, "maxflow_core"):
-            return module.seven(), bool(caplog.records)
+    def enter(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(f"{text}\n")
+        container.cpu_quota.cache_clear()
 
-    yield load
-    kernel_cache._source_digest.cache_clear()
-    kernel_cache._imported_files.cache_clear()
+    yield enter
+    container.cpu_quota.cache_clear()
 
 
-def test_the_cache_is_used_until_an_imported_file_changes(fresh_kernel, tmp_path):
-    assert [fresh_kernel(), fresh_kernel()] == [(7, True), (7, False)]
-    (tmp_path / "segcut/helper.py").write_text("edited = True")
-    assert [fresh_kernel(), fresh_kernel()] == [(7, True), (7, False)]
-    assert len(list(tmp_path.rglob("*.nbc"))) == 1
+MB = 10**6
+VERSION_2 = {
+    "membership": "0::/jobs/ours",
+    "jobs/ours/memory.max": "max",
+    "jobs/ours/cpu.max": "max 100000",
+    "jobs/memory.max": 300 * MB,
+    "jobs/memory.current": 250 * MB,
+    "jobs/memory.stat": f"anon {200 * MB}\ninactive_file {30 * MB}\nactive_file {20 * MB}",
+    "jobs/cpu.max": "250000 100000",
+}
+VERSION_1 = {
+    "membership": "4:memory:/ours\n2:cpu,cpuacct:/ours\n0::/",
+    "memory/memory.limit_in_bytes": 2**63 - 4096,
+    "memory/ours/memory.limit_in_bytes": 300 * MB,
+    "memory/ours/memory.usage_in_bytes": 250 * MB,
+    "memory/ours/memory.stat": f"inactive_file 1\ntotal_inactive_file {50 * MB}",
+    "cpu/cpu.cfs_quota_us": -1,
+    "cpu/cpu.cfs_period_us": 100000,
+    "cpu/ours/cpu.cfs_quota_us": 250000,
+    "cpu/ours/cpu.cfs_period_us": 100000,
+}
 
 
-def test_a_damaged_cache_file_is_replaced(fresh_kernel, tmp_path):
-    fresh_kernel()
-    (file,) = tmp_path.rglob("*.nbc")
-    whole = file.read_bytes()
-    for damaged in (b"", whole[:100], whole[:-50] + bytes(50)):
-        file.write_bytes(damaged)
-        assert [fresh_kernel(), fresh_kernel()] == [(7, True), (7, False)]
+@pytest.mark.parametrize("files", [VERSION_1, VERSION_2])
+def test_a_container_s_limits_are_respected(in_container, files):
+    in_container(files)
+    assert (run.Run().threads, memory.available_memory()) == (3, 100 * MB)
+    with pytest.raises(MemoryError, match=r"only 0\.1 GiB"):
+        mc.min_cut(mc.GridGraph(np.broadcast_to(1, (2000, 2000)), 0, {(0, 1): 1}))
 
 
-def test_it_runs_with_nowhere_to_cache(fresh_kernel, tmp_path, monkeypatch):
-    (blocked := tmp_path / "__pycache__").write_text("a file, where a folder should be")
-    for name in ("HOME", "XDG_CACHE_HOME"):
-        monkeypatch.setenv(name, str(blocked))
-    assert [fresh_kernel(), fresh_kernel()] == [(7, True), (7, True)]
+def test_outside_a_container_the_affinity_sets_the_threads(in_container):
+    in_container({})
+    assert (run.Run().threads, container.memory_left()) == (16, math.inf)

@@ -111,10 +111,10 @@ def block_by_paths(net: Residual, levels: Levels, source: int, sink: int, budget
 @inline
 def augment(net: Residual, levels: Levels, length: int) -> int:
     """Fill the path, and return the position of the first arc that this saturates."""
-    narrowest, amount = 0, net.room[levels.path[0]]
+    narrowest, amount = 0, net.residual[levels.path[0]]
     for step in range(1, length):
-        if net.room[levels.path[step]] < amount:
-            narrowest, amount = step, net.room[levels.path[step]]
+        if net.residual[levels.path[step]] < amount:
+            narrowest, amount = step, net.residual[levels.path[step]]
     for step in range(length):
         add_flow(net, levels.path[step], amount)
     levels.tally.augmentations += 1

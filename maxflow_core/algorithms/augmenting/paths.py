@@ -32,7 +32,7 @@ def solve(network: Network, run: Run, *, shortest: bool = False, scaling: bool =
     tally = new_record(searches=0, augmentations=0)
     found_by, frontier = np.empty((2, n), np.uint32)
     search = Search(np.zeros(n, np.int64), found_by, frontier, shortest, tally)
-    n_phases = int(network.net.room.max(initial=0)).bit_length() if scaling else 1
+    n_phases = int(network.net.residual.max(initial=0)).bit_length() if scaling else 1
     for exponent in reversed(range(n_phases)):
         run.drive(augment_all, network, search, 1 << exponent)
     run.count(augmentations=tally.augmentations)
@@ -69,7 +69,7 @@ def find_path(net: Residual, search: Search, source: int, sink: int, delta: int)
         work += degree(net, node)
         for arc in range(net.first[node], net.first[node + 1]):
             head = net.head[arc]
-            if search.found_in[head] != number and net.room[arc] >= delta:
+            if search.found_in[head] != number and net.residual[arc] >= delta:
                 search.found_in[head], search.found_by[head] = number, arc
                 search.frontier[end] = head
                 end += 1
@@ -79,9 +79,9 @@ def find_path(net: Residual, search: Search, source: int, sink: int, delta: int)
 @inline
 def augment(net: Residual, search: Search, source: int, sink: int) -> None:
     """Fill the path that the last search found."""
-    node, amount = sink, net.room[search.found_by[sink]]
+    node, amount = sink, net.residual[search.found_by[sink]]
     while node != source:
-        amount = min(amount, net.room[search.found_by[node]])
+        amount = min(amount, net.residual[search.found_by[node]])
         node = tail_of(net, search.found_by[node])
     node = sink
     while node != source:

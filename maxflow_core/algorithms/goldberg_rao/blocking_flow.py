@@ -103,7 +103,7 @@ def _discharge(dag: Residual, wave: Wave, node: int) -> None:
     for arc in range(wave.current[node], dag.first[node + 1]):
         head = dag.head[arc]
         usable = head > node if wave.blocked[node] else head < node and not wave.blocked[head]
-        if usable and dag.room[arc] > 0:
+        if usable and dag.residual[arc] > 0:
             _move(dag, wave, node, arc)
             if wave.excess[node] == 0:
                 wave.current[node] = arc
@@ -115,7 +115,7 @@ def _discharge(dag: Residual, wave: Wave, node: int) -> None:
 def _move(dag: Residual, wave: Wave, node: int, arc: int) -> None:
     """Push or pull along an arc, send the excess on to roots, and keep the arc if it fits."""
     forest, head = wave.forest, dag.head[arc]
-    amount = min(wave.excess[node], dag.room[arc])
+    amount = min(wave.excess[node], dag.residual[arc])
     add_flow(dag, arc, amount)
     wave.excess[node] -= amount
     wave.excess[head] += amount
@@ -125,7 +125,10 @@ def _move(dag: Residual, wave: Wave, node: int, arc: int) -> None:
         wave.tally.pushes += 1
     if wave.excess[head] > 0:
         _activate(wave, head)
-    if dag.room[arc] > 0 and tree_size(forest, node) + tree_size(forest, head) <= wave.size_limit:
+    if (
+        dag.residual[arc] > 0
+        and tree_size(forest, node) + tree_size(forest, head) <= wave.size_limit
+    ):
         link_arc(forest, dag, node, arc)
         wave.tally.links += 1
 

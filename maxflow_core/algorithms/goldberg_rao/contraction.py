@@ -40,7 +40,7 @@ def contract(
     admissible &= tails < n_components
     inside = admissible & (tails == heads)
     arcs = np.flatnonzero(admissible & ~inside).astype(np.uint32)
-    capacity = net.room[arcs]
+    capacity = net.residual[arcs]
     edges = Edges.frozen(tails[arcs], heads[arcs], capacity, np.zeros_like(capacity))
     dag, images = build_residual(edges, np.zeros(n_components, np.int64))
-    return Contraction(dag, arcs, images, inside, int(net.room[inside].min(initial=INT64_MAX)))
+    return Contraction(dag, arcs, images, inside, int(net.residual[inside].min(initial=INT64_MAX)))

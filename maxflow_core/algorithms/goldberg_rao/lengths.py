@@ -16,7 +16,7 @@ FAR = 2**32 - 1  # beyond the source, or unable to reach the sink
 
 @inline
 def _is_wide(net: Residual, arc: int, delta: int) -> bool:
-    return net.room[arc] - delta >= delta  # 2 delta may not fit
+    return net.residual[arc] - delta >= delta  # 2 delta may not fit
 
 
 @inline
@@ -26,7 +26,7 @@ def _is_special(net: Residual, arc: int, delta: int) -> bool:
     Such an arc gets length 0 now. Otherwise a blocking flow might open a path that is no longer
     than those that it closed.
     """
-    return 0 <= net.room[arc] - delta < delta and _is_wide(net, net.reverse[arc], delta)
+    return 0 <= net.residual[arc] - delta < delta and _is_wide(net, net.reverse[arc], delta)
 
 
 def admissible_arcs(net: Residual, delta: int, distance: Indices, tally: Record) -> Mask:
@@ -48,7 +48,7 @@ def _mark_admissible(net: Residual, delta: int, distance: Indices, admissible: M
                 admissible[arc] = special or _is_wide(net, arc, delta)
                 n_special += special
             else:
-                admissible[arc] = distance[net.head[arc]] < distance[node] and net.room[arc] > 0
+                admissible[arc] = distance[net.head[arc]] < distance[node] and net.residual[arc] > 0
     return n_special
 
 
@@ -98,9 +98,9 @@ def _open_next_level(
     for index in range(start, end):
         node = order[index]
         for arc in range(net.first[node], net.first[node + 1]):
-            tail, room = net.head[arc], net.room[net.reverse[arc]]
-            if distance[tail] > distance[node] and room > 0:
-                cut += min(room, INT64_MAX - cut)
+            tail, residual = net.head[arc], net.residual[net.reverse[arc]]
+            if distance[tail] > distance[node] and residual > 0:
+                cut += min(residual, INT64_MAX - cut)
                 if distance[tail] == FAR:
                     distance[tail], order[end] = distance[node] + 1, tail
                     end += 1

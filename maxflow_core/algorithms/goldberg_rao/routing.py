@@ -46,7 +46,7 @@ def augment(net: Residual, source: int, sink: int, contraction: Contraction, val
 def _lift(net: Residual, contraction: Contraction, supply: Capacities) -> None:
     dag, images = contraction.dag, contraction.images
     for index, arc in enumerate(contraction.arcs):
-        _carry(net, supply, arc, dag.room[dag.reverse[images[index]]])
+        _carry(net, supply, arc, dag.residual[dag.reverse[images[index]]])
 
 
 @kernel

@@ -28,7 +28,7 @@ def solve(network: Network, run: Run) -> None:
     """Find a maximum flow."""
     net, excess, source, _ = network
     steps = math.ceil(min(len(excess) ** (2 / 3), math.sqrt(len(net.head) / 2)))
-    bound = min(exact_sum(net.room[net.first[source] : net.first[source + 1]]), INT64_MAX)
+    bound = min(exact_sum(net.residual[net.first[source] : net.first[source + 1]]), INT64_MAX)
     tally = new_tally()
     while bound > 0:
         bound = halve_bound(network, run, bound, -(-bound // steps), tally)

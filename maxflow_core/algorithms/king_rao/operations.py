@@ -32,7 +32,7 @@ from maxflow_core.structures.link_cut import (
     subtract,
 )
 from maxflow_core.structures.record import Record
-from maxflow_core.structures.ring import Ring
+from maxflow_core.structures.ring import Ring, push_back
 
 
 class State(NamedTuple):
@@ -59,11 +59,11 @@ def add_edge(net: Residual, state: State, arc: int, capacity: Capacities) -> Non
     for half in (arc, net.reverse[arc]):
         tail, head = tail_of(net, half), net.head[half]
         if state.label[tail] > state.label[head] and capacity[half]:
-            net.room[net.reverse[half]] += capacity[half]
+            net.residual[net.reverse[half]] += capacity[half]
             _gain(state, head, capacity[half])
             state.tally.pushes += 1
         else:
-            net.room[half] += capacity[half]
+            net.residual[half] += capacity[half]
             if tail != state.sink:
                 _gain(state, tail, capacity[half])
     state.tally.edges_added += 1
@@ -120,7 +120,7 @@ def _gain(state: State, node: int, amount: int) -> None:
     if node != state.source:
         state.tally.arrivals += amount > 0 and (node == state.sink or state.excess[node] < 0)
         if node != state.sink and state.excess[node] <= 0 < state.excess[node] + amount:
-            state.active.push(node)
+            push_back(state.active, node)
         state.excess[node] += amount
 
 
@@ -146,7 +146,7 @@ def _carry_by_arcs(net: Residual, state: State, node: int, amount: int) -> tuple
     """Do the same without trees, one arc at a time."""
     while True:
         arc = current_arc(state.boards, state.label, node)
-        if arc == NONE or net.room[arc] <= amount:
+        if arc == NONE or net.residual[arc] <= amount:
             return node, arc != NONE
         add_flow(net, arc, amount)
         node = net.head[arc]
@@ -159,7 +159,7 @@ def _saturate_current(net: Residual, state: State, node: int) -> int:
     """Fill a node's current arc, which kills it in the game, and return the amount."""
     board = board_at(state.boards, state.label[node])
     arc = board.pieces[node].designated
-    amount = net.room[arc]
+    amount = net.residual[arc]
     add_flow(net, arc, amount)
     _gain(state, net.head[arc], amount)
     state.tally.pushes += 1

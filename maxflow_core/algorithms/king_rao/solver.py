@@ -31,7 +31,7 @@ from maxflow_core.runtime.run import Run
 from maxflow_core.structures.arc_forest import cut_all
 from maxflow_core.structures.link_cut import NONE, as_index, new_forest
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import new_ring
+from maxflow_core.structures.ring import is_empty, new_ring, pop_front, push_back, ring_length
 
 COUNTS = ("pushes", "relabels", "global_relabels", "links", "edges_added", "points", "resets")
 
@@ -68,8 +68,8 @@ def start(
     net, excess, source, sink = network
     n, n_arcs = len(excess), len(net.head)
     boards = new_boards(n, n_arcs, rules or choose_rules(n, n_arcs), layered)
-    capacity, tails = net.room.copy(), net.head[net.reverse]
-    net.room[:] = 0
+    capacity, tails = net.residual.copy(), net.head[net.reverse]
+    net.residual[:] = 0
     np.subtract.at(excess, tails, capacity)
     excess[[source, sink]] = 0
 
@@ -102,14 +102,14 @@ def add_all_edges(net: Residual, state: State, schedule: Schedule, budget: int) 
     tally, trigger = state.tally, schedule.trigger
     tally.scans = 0
     while tally.scans < budget and not tally.must_reset:
-        has_work = not state.active.is_empty() and tally.edges_added >= degree(net, state.source)
+        has_work = not is_empty(state.active) and tally.edges_added >= degree(net, state.source)
         if has_work and trigger.due:
             relabel_globally(net, state, schedule)
         elif has_work:
-            climb = push_or_relabel(net, state, state.active.pop())
+            climb = push_or_relabel(net, state, pop_front(state.active))
             # Deficits are sinks too, and a new edge spoils exact labels just as new flow does.
             progress = tally.arrivals + tally.edges_added
-            note_discharge(trigger, climb, state.active.length(), progress)
+            note_discharge(trigger, climb, ring_length(state.active), progress)
         elif tally.edges_added < len(schedule.edges):
             add_edge(net, state, schedule.edges[tally.edges_added], schedule.capacity)
         else:
@@ -127,7 +127,7 @@ def push_or_relabel(net: Residual, state: State, node: int) -> int:
         return 0
     rise(net, state, node, as_index(state.label[node] + 1))
     settle(net, state, node)
-    state.active.push(node)
+    push_back(state.active, node)
     state.tally.relabels += 1
     return 1 if current_arc(state.boards, state.label, node) != NONE else 2
 

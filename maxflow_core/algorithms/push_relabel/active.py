@@ -11,7 +11,15 @@ from maxflow_core.structures.buckets import (
     new_buckets,
     pop_highest,
 )
-from maxflow_core.structures.ring import Ring, new_ring
+from maxflow_core.structures.ring import (
+    Ring,
+    clear_ring,
+    is_empty,
+    new_ring,
+    pop_front,
+    push_back,
+    ring_length,
+)
 
 FIFO, HIGHEST, WAVE = range(3)
 SELECTIONS = {"fifo": FIFO, "highest": HIGHEST, "wave": WAVE}
@@ -34,14 +42,14 @@ def new_active(n_nodes: int, selection: str) -> Active:
 
 @inline
 def count_active(active: Active) -> int:
-    return active.queue.length() + active.buckets.span.length
+    return ring_length(active.queue) + active.buckets.span.length
 
 
 @inline
 def add_active(active: Active, node: int, label: int) -> None:
     """Add a node that has just gained excess."""
     if active.selection == FIFO:
-        active.queue.push(node)
+        push_back(active.queue, node)
     else:
         add_to_bucket(active.buckets, node, label)
 
@@ -52,22 +60,22 @@ def put_back(active: Active, node: int, label: int) -> None:
     if active.selection == HIGHEST:
         add_to_bucket(active.buckets, node, label)
     else:
-        active.queue.push(node)
+        push_back(active.queue, node)
 
 
 @inline
 def select(active: Active, label: Indices) -> int:
     """Remove and return the node whose turn it is. There must be one."""
     if active.selection == FIFO:
-        return active.queue.pop()
+        return pop_front(active.queue)
     if active.buckets.span.length == 0:
-        while not active.queue.is_empty():
-            node = active.queue.pop()
+        while not is_empty(active.queue):
+            node = pop_front(active.queue)
             add_to_bucket(active.buckets, node, label[node])
     return pop_highest(active.buckets)
 
 
 @inline
 def clear_active(active: Active) -> None:
-    active.queue.clear()
+    clear_ring(active.queue)
     clear_buckets(active.buckets)

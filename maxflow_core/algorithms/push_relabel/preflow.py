@@ -30,9 +30,9 @@ def start_preflow(network: Network) -> Preflow:
     """Saturate the arcs out of the source, and give every other node the label 0."""
     net, excess, source, sink = network
     arcs = slice(net.first[source], net.first[source + 1])
-    np.add.at(excess, net.head[arcs], net.room[arcs])
-    net.room[net.reverse[arcs]] += net.room[arcs]
-    net.room[arcs] = 0
+    np.add.at(excess, net.head[arcs], net.residual[arcs])
+    net.residual[net.reverse[arcs]] += net.residual[arcs]
+    net.residual[arcs] = 0
     label, order = np.zeros((2, len(excess)), np.uint32)
     label[source] = len(excess)
     tally = new_record(pushes=0, relabels=0, global_relabels=0, gaps=0, links=0, pulses=0)
@@ -54,7 +54,7 @@ def activate(preflow: Preflow, active: Active, node: int) -> None:
 @inline
 def push(net: Residual, preflow: Preflow, node: int, arc: int) -> None:
     """Move as much of a node's excess as fits along an admissible arc."""
-    amount = min(preflow.excess[node], net.room[arc])
+    amount = min(preflow.excess[node], net.residual[arc])
     preflow.excess[node] -= amount
     preflow.excess[net.head[arc]] += amount
     add_flow(net, arc, amount)
@@ -81,7 +81,7 @@ def next_label(net: Residual, preflow: Preflow, node: int, ceiling: int) -> int:
     """Return a node's highest valid label, up to `ceiling`, and move to the arc that it admits."""
     lowest, best = ceiling - 1, net.first[node]
     for arc in range(net.first[node], net.first[node + 1]):
-        label = preflow.label[net.head[arc]] if net.room[arc] > 0 else ceiling
+        label = preflow.label[net.head[arc]] if net.residual[arc] > 0 else ceiling
         if label < lowest:
             lowest, best = label, arc
     preflow.current[node] = best

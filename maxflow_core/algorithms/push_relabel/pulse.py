@@ -172,7 +172,7 @@ def send_downhill(
     """
     for arc in range(preflow.current[node], net.first[node + 1]):
         if is_admissible(net, preflow.label, arc, preflow.label[node]):
-            amount = min(preflow.excess[node], net.room[arc])
+            amount = min(preflow.excess[node], net.residual[arc])
             add_flow(net, arc, amount)
             pulses.sent_to[worker.end_sent], pulses.sent[worker.end_sent] = net.head[arc], amount
             worker.end_sent += 1

@@ -7,7 +7,6 @@ the graph too, as in Kohli and Torr's dynamic cuts (2005).
 
 import numpy as np
 
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision.forests import (
     FREE,
     SINK,
@@ -24,8 +23,10 @@ from maxflow_core.algorithms.vision.forests import (
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
 from maxflow_core.graphs.arrays import INT64_MAX, Indices
+from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32
 from maxflow_core.runtime.run import Run
+from maxflow_core.structures.ring import clear_ring, is_empty, ring_length
 
 _UNROOTED = 2**31
 _LAST_TIME = 2**31  # well before `checked` would wrap
@@ -46,8 +47,8 @@ def grow(net: Net, forests: Forests, run: Run, patience: int | None = None) -> b
 def _search(net: Net, forests: Forests, last_push: int, budget: int) -> bool:
     tally, side = forests.tally, SOURCE
     budget += work_done(forests)
-    while not forests.source_queue.is_empty():
-        for _ in range(min(_TURN, queue_of(forests, side).length())):
+    while not is_empty(forests.source_queue):
+        for _ in range(min(_TURN, ring_length(queue_of(forests, side)))):
             _scan(net, forests, dequeue(net, forests, side), side)
             if work_done(forests) > budget:
                 return False
@@ -61,22 +62,22 @@ def _search(net: Net, forests: Forests, last_push: int, budget: int) -> bool:
 def _scan(net: Net, forests: Forests, node: int, side: int) -> None:
     """Claim a node's free neighbours, and augment through those in the other forest."""
     label, checked = forests.label, forests.checked
-    slot = net.first_slot(node)
-    while slot < net.end_slot(node) and side * label[node] > 0:
-        other = net.neighbour(node, slot)
+    slot = first_slot(net, node)
+    while slot < end_slot(net, node) and side * label[node] > 0:
+        other = neighbour(net, node, slot)
         depth = side * label[other]
         # A neighbour may also take a shorter way to a root. The times rule out an ancestor.
         wanted = depth <= 0 or (
             depth > side * label[node] + 1 and checked[other] <= checked[node]
             and forests.excess[other] == 0
         )  # fmt: skip
-        if wanted and net.room[outward(net, node, slot, side)] > 0:
+        if wanted and net.residual[outward(net, node, slot, side)] > 0:
             if depth < 0:
                 _augment(net, forests, node, slot, side)
                 continue
             if depth == FREE:
                 enqueue(forests, other, side)
-            forests.parent[other] = net.back(slot)
+            forests.parent[other] = back_slot(net, slot)
             label[other], checked[other] = label[node] + side, checked[node]
         slot = uint32(slot + 1)
 
@@ -84,9 +85,9 @@ def _scan(net: Net, forests: Forests, node: int, side: int) -> None:
 @inline
 def _augment(net: Net, forests: Forests, node: int, bridge: int, side: int) -> None:
     """Saturate the path through an arc between the forests, and mend them."""
-    other = net.neighbour(node, bridge)
+    other = neighbour(net, node, bridge)
     source_end, sink_end = (node, other) if side > 0 else (other, node)
-    amount = int64(net.room[outward(net, node, bridge, side)])
+    amount = int64(net.residual[outward(net, node, bridge, side)])
     amount = bottleneck(net, forests, source_end, SOURCE, amount)
     amount = bottleneck(net, forests, sink_end, SINK, amount)
     push_outward(net, node, bridge, side, amount)
@@ -103,9 +104,9 @@ def _drain(net: Net, forests: Forests, node: int, side: int, amount: int) -> Non
     while forests.parent[node] != forests.no_parent:
         slot = uint32(forests.parent[node])
         push_outward(net, node, slot, -side, amount)
-        if net.room[inward(net, node, slot, side)] == 0:
+        if net.residual[inward(net, node, slot, side)] == 0:
             orphan(forests, node)
-        node = net.neighbour(node, slot)
+        node = neighbour(net, node, slot)
         length += 1
     forests.tally.pushes += length
     forests.excess[node] -= side * amount
@@ -116,21 +117,24 @@ def _drain(net: Net, forests: Forests, node: int, side: int, amount: int) -> Non
 @inline
 def _adopt_orphans(net: Net, forests: Forests) -> None:
     forests.tally.time += 1
-    while not forests.orphans.is_empty():
+    while not is_empty(forests.orphans):
         node = next_orphan(net, forests)
         if forests.excess[node] == 0:  # an edit may have made it a root
             _adopt(net, forests, node, side_of(forests, node))
-    forests.orphans.clear()
+    clear_ring(forests.orphans)
 
 
 @inline
 def _adopt(net: Net, forests: Forests, node: int, side: int) -> None:
     """Give an orphan the parent that is nearest to a root, or free it."""
     least, best = _UNROOTED, forests.no_parent
-    for slot in range(net.first_slot(node), net.end_slot(node)):
-        other = net.neighbour(node, slot)
+    for slot in range(first_slot(net, node), end_slot(net, node)):
+        other = neighbour(net, node, slot)
         # A stale depth is seldom too great, and judging by it spares a walk to the root.
-        if 0 < side * forests.label[other] < least and net.room[inward(net, node, slot, side)] > 0:
+        if (
+            0 < side * forests.label[other] < least
+            and net.residual[inward(net, node, slot, side)] > 0
+        ):
             depth = _measure_depth(net, forests, other, side)
             if depth < least:
                 least, best = depth, int64(slot)
@@ -147,7 +151,7 @@ def _measure_depth(net: Net, forests: Forests, start: int, side: int) -> int:
     time, checked, node, depth = forests.tally.time, forests.checked, start, 0
     while checked[node] != time:
         if forests.parent[node] != forests.no_parent:
-            node, depth = net.neighbour(node, uint32(forests.parent[node])), depth + 1
+            node, depth = neighbour(net, node, uint32(forests.parent[node])), depth + 1
         elif forests.excess[node] == 0:
             return _UNROOTED
         else:
@@ -156,7 +160,7 @@ def _measure_depth(net: Net, forests: Forests, start: int, side: int) -> int:
     node, label = start, side * depth
     while checked[node] != time:
         checked[node], forests.label[node] = time, label
-        node, label = net.neighbour(node, uint32(forests.parent[node])), label - side
+        node, label = neighbour(net, node, uint32(forests.parent[node])), label - side
     return depth
 
 
@@ -164,12 +168,12 @@ def _measure_depth(net: Net, forests: Forests, start: int, side: int) -> int:
 def _free(net: Net, forests: Forests, node: int, side: int) -> None:
     """Drop a node from its forest: orphan its children, and wake those who may claim it again."""
     forests.label[node] = FREE
-    for slot in range(net.first_slot(node), net.end_slot(node)):
-        other = net.neighbour(node, slot)
+    for slot in range(first_slot(net, node), end_slot(net, node)):
+        other = neighbour(net, node, slot)
         if side * forests.label[other] > 0:
-            if net.room[inward(net, node, slot, side)] > 0:
+            if net.residual[inward(net, node, slot, side)] > 0:
                 enqueue(forests, other, side)
-            if forests.parent[other] == net.back(slot):
+            if forests.parent[other] == back_slot(net, slot):
                 orphan(forests, other)
 
 
@@ -185,7 +189,7 @@ def mend(net: Net, forests: Forests, changed: Indices) -> None:
             forests.checked[node] = forests.tally.time
         elif side != FREE:
             slot = uint32(forests.parent[node])
-            if slot == forests.no_parent or net.room[inward(net, node, slot, side)] == 0:
+            if slot == forests.no_parent or net.residual[inward(net, node, slot, side)] == 0:
                 orphan(forests, node)
         if forests.label[node] != FREE:
             enqueue(forests, node, side_of(forests, node))

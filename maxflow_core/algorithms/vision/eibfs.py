@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision.forests import (
     FREE,
     LADEN,
@@ -29,10 +28,19 @@ from maxflow_core.algorithms.vision.forests import (
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
+from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32
 from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import Ring, new_ring
+from maxflow_core.structures.ring import (
+    Ring,
+    clear_ring,
+    is_empty,
+    new_ring,
+    pop_front,
+    push_back,
+    ring_length,
+)
 
 
 class Levels(NamedTuple):
@@ -59,7 +67,7 @@ def _search(net: Net, forests: Forests, levels: Levels, budget: int) -> bool:
     budget += work_done(forests)
     while work_done(forests) < budget:
         if phase.left == 0:
-            if forests.source_queue.is_empty():
+            if is_empty(forests.source_queue):
                 return True
             _begin_phase(forests, levels)
         side = phase.side
@@ -75,9 +83,9 @@ def _search(net: Net, forests: Forests, levels: Levels, budget: int) -> bool:
 @inline
 def _begin_phase(forests: Forests, levels: Levels) -> None:
     """Grow the forest that has been the cheaper to mend: deep trees are what make that dear."""
-    sink_is_due = levels.relabels[-1] <= levels.relabels[1] and not forests.sink_queue.is_empty()
+    sink_is_due = levels.relabels[-1] <= levels.relabels[1] and not is_empty(forests.sink_queue)
     side = -1 if sink_is_due else 1
-    levels.phase.side, levels.phase.left = side, queue_of(forests, side).length()
+    levels.phase.side, levels.phase.left = side, ring_length(queue_of(forests, side))
     levels.phase.count += 1
     levels.top[side] += 1
 
@@ -86,14 +94,14 @@ def _begin_phase(forests: Forests, levels: Levels) -> None:
 def _scan(net: Net, forests: Forests, levels: Levels, node: int, side: int) -> None:
     """Claim a node's free neighbours, and augment through those in the other forest."""
     label = side * (levels.top[side] - 1)
-    slot = net.first_slot(node)
-    while slot < net.end_slot(node) and forests.label[node] == label:
-        other = net.neighbour(node, slot)
-        if side * forests.label[other] <= 0 and net.room[outward(net, node, slot, side)] > 0:
+    slot = first_slot(net, node)
+    while slot < end_slot(net, node) and forests.label[node] == label:
+        other = neighbour(net, node, slot)
+        if side * forests.label[other] <= 0 and net.residual[outward(net, node, slot, side)] > 0:
             if forests.label[other] != FREE:
                 _augment(net, forests, levels, node, slot, side)
                 continue
-            forests.label[other], forests.parent[other] = label + side, net.back(slot)
+            forests.label[other], forests.parent[other] = label + side, back_slot(net, slot)
             enqueue(forests, other, side)
         slot = uint32(slot + 1)
 
@@ -101,26 +109,26 @@ def _scan(net: Net, forests: Forests, levels: Levels, node: int, side: int) -> N
 @inline
 def _augment(net: Net, forests: Forests, levels: Levels, node: int, bridge: int, side: int) -> None:
     """Push between the forests as much as either one's path can take, and settle the other."""
-    other = net.neighbour(node, bridge)
-    room = int64(net.room[outward(net, node, bridge, side)])
-    amount = bottleneck(net, forests, node, side, room)
-    if amount < room:
-        amount = max(amount, bottleneck(net, forests, other, -side, room))
+    other = neighbour(net, node, bridge)
+    residual = int64(net.residual[outward(net, node, bridge, side)])
+    amount = bottleneck(net, forests, node, side, residual)
+    if amount < residual:
+        amount = max(amount, bottleneck(net, forests, other, -side, residual))
     push_outward(net, node, bridge, side, amount)
     forests.excess[node] -= side * amount
     forests.excess[other] += side * amount
     forests.tally.augmentations += 1
     _drain(net, forests, node)
     _drain(net, forests, other)
-    while not (forests.orphans.is_empty() and levels.laden.is_empty()):
+    while not (is_empty(forests.orphans) and is_empty(levels.laden)):
         _adopt_orphans(net, forests, levels)
-        if not levels.laden.is_empty():
-            laden = levels.laden.pop()
+        if not is_empty(levels.laden):
+            laden = pop_front(levels.laden)
             forests.flags[laden] &= ~LADEN
             if forests.label[laden] * np.sign(forests.excess[laden]) < 0:
                 _drain(net, forests, laden)
-    forests.orphans.clear()
-    levels.laden.clear()
+    clear_ring(forests.orphans)
+    clear_ring(levels.laden)
 
 
 @inline
@@ -129,13 +137,13 @@ def _drain(net: Net, forests: Forests, node: int) -> None:
     side = side_of(forests, node)
     while forests.parent[node] != forests.no_parent:
         slot = uint32(forests.parent[node])
-        room = net.room[inward(net, node, slot, side)]
-        amount = min(room, -side * forests.excess[node])
+        residual = net.residual[inward(net, node, slot, side)]
+        amount = min(residual, -side * forests.excess[node])
         push_outward(net, node, slot, -side, amount)
         forests.excess[node] += side * amount
-        if amount == room:
+        if amount == residual:
             orphan(forests, node)
-        node = net.neighbour(node, slot)
+        node = neighbour(net, node, slot)
         forests.excess[node] -= side * amount
         forests.tally.pushes += 1
     if side * forests.excess[node] <= 0:
@@ -150,7 +158,7 @@ def _adopt_orphans(net: Net, forests: Forests, levels: Levels) -> None:
     So once this has gone on for long, orphans that would sink are lost instead, and then regrown.
     """
     last_relabel = forests.tally.orphans + 64 + (forests.end - forests.start) // 16
-    while not forests.orphans.is_empty():
+    while not is_empty(forests.orphans):
         node = next_orphan(net, forests)
         side = side_of(forests, node)
         depth, slot = _nearest_parent(net, forests, node, side, levels.top[side])
@@ -171,9 +179,9 @@ def _adopt_orphans(net: Net, forests: Forests, levels: Levels) -> None:
 def _nearest_parent(net: Net, forests: Forests, node: int, side: int, top: int) -> tuple[int, int]:
     """The least depth of a possible parent above `top`, and its slot; or `top` and no_parent."""
     least, best = top, forests.no_parent
-    for slot in range(net.first_slot(node), net.end_slot(node)):
-        depth = side * forests.label[net.neighbour(node, slot)]
-        if 0 < depth < least and net.room[inward(net, node, slot, side)] > 0:
+    for slot in range(first_slot(net, node), end_slot(net, node)):
+        depth = side * forests.label[neighbour(net, node, slot)]
+        if 0 < depth < least and net.residual[inward(net, node, slot, side)] > 0:
             least, best = depth, int64(slot)
             if depth < side * forests.label[node]:
                 break
@@ -182,9 +190,9 @@ def _nearest_parent(net: Net, forests: Forests, node: int, side: int, top: int) 
 
 @inline
 def _orphan_children(net: Net, forests: Forests, node: int) -> None:
-    for slot in range(net.first_slot(node), net.end_slot(node)):
-        other = net.neighbour(node, slot)
-        if forests.parent[other] == net.back(slot):
+    for slot in range(first_slot(net, node), end_slot(net, node)):
+        other = neighbour(net, node, slot)
+        if forests.parent[other] == back_slot(net, slot):
             orphan(forests, other)
 
 
@@ -209,16 +217,16 @@ def _settle(forests: Forests, levels: Levels, node: int, side: int, depth: int, 
 def _note_laden(forests: Forests, levels: Levels, node: int) -> None:
     if not forests.flags[node] & LADEN:
         forests.flags[node] |= LADEN
-        levels.laden.push(node)
+        push_back(levels.laden, node)
 
 
 @inline
 def _regrow(net: Net, forests: Forests, levels: Levels) -> None:
     """Hang the lost nodes from the rest of their forest, and then from one another."""
     for final in (False, True):
-        for _ in range(levels.laden.length()):
-            node = levels.laden.pop()
-            levels.laden.push(node)
+        for _ in range(ring_length(levels.laden)):
+            node = pop_front(levels.laden)
+            push_back(levels.laden, node)
             if forests.flags[node] & (3 * LOST):
                 side = 1 if forests.flags[node] & LOST else -1
                 depth, slot = _nearest_parent(net, forests, node, side, levels.top[side])
@@ -228,7 +236,7 @@ def _regrow(net: Net, forests: Forests, levels: Levels) -> None:
                 elif slot != forests.no_parent:
                     forests.label[node] = side * (depth + 1)
                     orphan(forests, node)
-        while not forests.orphans.is_empty():
+        while not is_empty(forests.orphans):
             _offer_depth(net, forests, levels, next_orphan(net, forests))
 
 
@@ -238,10 +246,10 @@ def _offer_depth(net: Net, forests: Forests, levels: Levels, node: int) -> None:
     side = side_of(forests, node)
     below = side * forests.label[node] + 1
     if below <= levels.top[side]:
-        for slot in range(net.first_slot(node), net.end_slot(node)):
-            other = net.neighbour(node, slot)
+        for slot in range(first_slot(net, node), end_slot(net, node)):
+            other = neighbour(net, node, slot)
             lost = forests.flags[other] & LOST << (side < 0)
             deeper = not 0 < side * forests.label[other] <= below
-            if lost and deeper and net.room[outward(net, node, slot, side)] > 0:
+            if lost and deeper and net.residual[outward(net, node, slot, side)] > 0:
                 forests.label[other] = side * below
                 orphan(forests, other)

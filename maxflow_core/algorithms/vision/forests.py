@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision import lattice_sweeps, list_sweeps
 from maxflow_core.algorithms.vision.sides import Labels, inward
 from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.residual.lattice import Lattice
+from maxflow_core.residual.slots import Net, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
 from maxflow_core.runtime.memory import allocate
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import Ring, new_ring
+from maxflow_core.structures.ring import Ring, clear_ring, new_ring, pop_front, push_back
 
 # Typed, because numba would compile a helper again for each plain constant passed to it.
 SOURCE, SINK = int64(1), int64(-1)
@@ -102,8 +102,8 @@ def _set_roots(forests: Forests) -> None:
     for i in range(uint64(len(excess))):
         flags[i] = checked[i] = 0
     forests.tally.time = 1
-    forests.source_queue.clear()
-    forests.sink_queue.clear()
+    clear_ring(forests.source_queue)
+    clear_ring(forests.sink_queue)
 
 
 @kernel
@@ -132,15 +132,15 @@ def enqueue(forests: Forests, node: int, side: int) -> None:
     waiting = WAITING << (side < 0)
     if not forests.flags[node] & waiting:
         forests.flags[node] |= waiting
-        queue_of(forests, side).push(node)
+        push_back(queue_of(forests, side), node)
 
 
 @inline
 def dequeue(net: Net, forests: Forests, side: int) -> int:
-    node = queue_of(forests, side).pop()
+    node = pop_front(queue_of(forests, side))
     forests.flags[node] &= ~(WAITING << (side < 0))
     forests.tally.scans += 1
-    forests.tally.arcs += net.end_slot(node) - net.first_slot(node)
+    forests.tally.arcs += end_slot(net, node) - first_slot(net, node)
     return node
 
 
@@ -150,15 +150,15 @@ def orphan(forests: Forests, node: int) -> None:
     forests.parent[node] = forests.no_parent
     if not forests.flags[node] & ORPHAN:
         forests.flags[node] |= ORPHAN
-        forests.orphans.push(node)
+        push_back(forests.orphans, node)
 
 
 @inline
 def next_orphan(net: Net, forests: Forests) -> int:
-    node = forests.orphans.pop()
+    node = pop_front(forests.orphans)
     forests.flags[node] &= ~ORPHAN
     forests.tally.orphans += 1
-    forests.tally.arcs += net.end_slot(node) - net.first_slot(node)
+    forests.tally.arcs += end_slot(net, node) - first_slot(net, node)
     return node
 
 
@@ -172,6 +172,6 @@ def bottleneck(net: Net, forests: Forests, node: int, side: int, most: int) -> i
     """How much of `most` can flow between a node and its terminal."""
     while forests.parent[node] != forests.no_parent:
         slot = uint32(forests.parent[node])
-        most = min(most, net.room[inward(net, node, slot, side)])
-        node = net.neighbour(node, slot)
+        most = min(most, net.residual[inward(net, node, slot, side)])
+        node = neighbour(net, node, slot)
     return min(most, side * forests.excess[node])

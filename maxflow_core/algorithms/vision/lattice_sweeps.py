@@ -8,7 +8,8 @@ import numpy as np
 
 from maxflow_core.algorithms.vision.sides import Labels
 from maxflow_core.graphs.arrays import Numbers
-from maxflow_core.residual.lattice import Lattice
+from maxflow_core.residual.lattice import Lattice, signed_step
+from maxflow_core.residual.slots import arc_at, back_slot
 from maxflow_core.runtime.jit import inline, int32, kernel, uint32, uint64
 
 _VECTOR = 16  # a shorter stretch is not worth setting up vector instructions for
@@ -31,12 +32,15 @@ def carry(net: Lattice, excess: Numbers, start: int, end: int) -> int:
 
 @kernel
 def _carry(net: Lattice, excess: Numbers, slot: int, start: int, end: int) -> int:
-    step, pushes = net.signed_step(slot), 0
+    step, pushes = signed_step(net, slot), 0
     for done in _stretches(step, start, end):
         tail, length = _stretch(step, start, end, done)
         head = tail + step
         tails, heads = excess[tail : tail + length], excess[head:]
-        ahead, behind = net.room[net.arc(tail, slot) :], net.room[net.arc(head, net.back(slot)) :]
+        ahead, behind = (
+            net.residual[arc_at(net, tail, slot) :],
+            net.residual[arc_at(net, head, back_slot(net, slot)) :],
+        )
         if abs(step) < _VECTOR:
             pushes += _carry_along(tails, heads, ahead, behind, step)
         else:
@@ -79,9 +83,9 @@ def _carry_along(tails: Numbers, heads: Numbers, ahead: Numbers, behind: Numbers
     for turn in range(length):
         i = uint64(turn if step > 0 else length - 1 - turn)
         for _ in range(_STRANDS):
-            held, room, back = tails[i], ahead[i], behind[i]
-            amount = max(min(held, room), -back)
-            tails[i], ahead[i], behind[i] = held - amount, room - amount, back + amount
+            held, residual, back = tails[i], ahead[i], behind[i]
+            amount = max(min(held, residual), -back)
+            tails[i], ahead[i], behind[i] = held - amount, residual - amount, back + amount
             heads[i] += amount
             pushes += amount != 0
             i += uint64(length)
@@ -92,12 +96,15 @@ def _carry_along(tails: Numbers, heads: Numbers, ahead: Numbers, behind: Numbers
 def spread(net: Lattice, label: Labels, parent: Numbers, start: int, end: int) -> None:
     """Grow both forests in straight lines, once in each direction: most of a first search."""
     for slot in range(len(net.step) - 1, -1, -1):
-        step, back = net.signed_step(slot), net.back(slot)
+        step, back = signed_step(net, slot), back_slot(net, slot)
         for done in _stretches(step, start, end):
             tail, length = _stretch(step, start, end, done)
             head = tail + step
             tails, heads, parents = label[tail : tail + length], label[head:], parent[head:]
-            ahead, behind = net.room[net.arc(tail, slot) :], net.room[net.arc(head, back) :]
+            ahead, behind = (
+                net.residual[arc_at(net, tail, slot) :],
+                net.residual[arc_at(net, head, back) :],
+            )
             if abs(step) < _VECTOR:
                 _spread_along(tails, heads, parents, back, ahead, behind, step < 0)
             else:
@@ -117,7 +124,7 @@ def _spread_along(
     """One node after another, since each may claim the next."""
     for turn in range(len(tails)):
         i = uint64(len(tails) - 1 - turn if backwards else turn)
-        if heads[i] == 0 and _has_room(tails[i], ahead[i], behind[i]):
+        if heads[i] == 0 and _has_capacity(tails[i], ahead[i], behind[i]):
             heads[i], parent[i] = _child(tails[i]), back
 
 
@@ -127,7 +134,7 @@ def _spread_across(
 ) -> None:
     """All at once, with no branch. A free node's label is all zeros, and its parent all ones."""
     for i in range(uint64(len(tails))):
-        mask = -int((heads[i] == 0) & _has_room(tails[i], ahead[i], behind[i]))
+        mask = -int((heads[i] == 0) & _has_capacity(tails[i], ahead[i], behind[i]))
         heads[i] |= _child(tails[i]) & mask
         parent[i] &= back | ~mask
 
@@ -138,7 +145,7 @@ def _child(label: int) -> int:
 
 
 @inline
-def _has_room(label: int, ahead: int, behind: int) -> bool:
+def _has_capacity(label: int, ahead: int, behind: int) -> bool:
     """Whether a node is in a forest, and has room outward."""
     return ((label > 0) & (ahead > 0)) | ((label < 0) & (behind > 0))
 
@@ -147,11 +154,11 @@ def _has_room(label: int, ahead: int, behind: int) -> bool:
 def mark_borders(net: Lattice, label: Labels, mark: Numbers, start: int, end: int) -> None:
     """Set `mark` to 1 at each node that has room outward to one outside its forest."""
     for slot in range(len(net.step)):
-        step = net.signed_step(slot)
+        step = signed_step(net, slot)
         first, last = max(start, start - step), max(min(end, end - step), 0)
         own, other, marked = label[first:last], label[first + step :], mark[first:]
-        ahead = net.room[net.arc(first, slot) :]
-        behind = net.room[net.arc(first + step, net.back(slot)) :]
+        ahead = net.residual[arc_at(net, first, slot) :]
+        behind = net.residual[arc_at(net, first + step, back_slot(net, slot)) :]
         for i in range(uint64(len(own))):
             gives = (own[i] > 0) & (other[i] <= 0) & (ahead[i] > 0)
             takes = (own[i] < 0) & (other[i] >= 0) & (behind[i] > 0)

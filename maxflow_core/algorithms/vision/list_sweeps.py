@@ -19,7 +19,7 @@ def carry(net: Residual, excess: Numbers, start: int, end: int) -> int:
     for node in range(uint64(start), uint64(end)):
         if excess[node] > 0:
             for arc in range(net.first[node], net.first[node + 1]):
-                amount = min(excess[node], net.room[arc], -excess[net.head[arc]])
+                amount = min(excess[node], net.residual[arc], -excess[net.head[arc]])
                 if amount > 0:
                     push_outward(net, node, arc, 1, amount)
                     excess[node] -= amount
@@ -29,7 +29,7 @@ def carry(net: Residual, excess: Numbers, start: int, end: int) -> int:
         for arc in range(net.first[node], net.first[node + 1]):
             if excess[node] == 0:
                 break
-            ahead, behind = net.room[arc], net.room[net.reverse[arc]]
+            ahead, behind = net.residual[arc], net.residual[net.reverse[arc]]
             if net.head[arc] > node and ahead > 0 and behind > 0:  # so that it could come back
                 amount = max(min(excess[node], ahead), -behind)
                 push_outward(net, node, arc, 1, amount)
@@ -48,7 +48,7 @@ def spread(net: Residual, label: Labels, parent: Numbers, start: int, end: int) 
             nearest = np.iinfo(np.int32).max
             for arc in range(net.first[node], net.first[node + 1]):
                 other = label[net.head[arc]]
-                if 0 < abs(other) < nearest and net.room[inward(net, node, arc, other)] > 0:
+                if 0 < abs(other) < nearest and net.residual[inward(net, node, arc, other)] > 0:
                     nearest = abs(other)
                     label[node], parent[node] = other + np.sign(other), arc
 
@@ -60,6 +60,9 @@ def mark_borders(net: Residual, label: Labels, mark: Numbers, start: int, end: i
         side = np.sign(label[node])
         if side != 0:
             for arc in range(net.first[node], net.first[node + 1]):
-                if side * label[net.head[arc]] <= 0 and net.room[outward(net, node, arc, side)] > 0:
+                if (
+                    side * label[net.head[arc]] <= 0
+                    and net.residual[outward(net, node, arc, side)] > 0
+                ):
                     mark[node] = 1
                     break

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from maxflow_core.algorithms import pseudoflow
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision import bk, eibfs
 from maxflow_core.algorithms.vision.forests import COUNTS, Forests, new_forests, plant, sweeps_of
 from maxflow_core.algorithms.vision.slabs import Seam, join, slab_bounds
 from maxflow_core.graphs.arrays import Indices, Mask, Numbers
 from maxflow_core.residual.lattice import Lattice
+from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 
 Method = Literal["bk", "eibfs", "auto"]
@@ -109,7 +109,7 @@ def _finish_as_suits(net: Net, forests: Forests, run: Run) -> None:
     run.ran(prefix + "bk")
     if bk.grow(net, forests, run, patience):
         return
-    if not is_volume or len(net.room) < _WIDE * len(forests.excess):
+    if not is_volume or len(net.residual) < _WIDE * len(forests.excess):
         run.ran(prefix + "eibfs")
         run.count(**eibfs.grow(net, forests, run))
     elif n_nodes == len(forests.excess):

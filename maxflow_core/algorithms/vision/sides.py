@@ -7,7 +7,8 @@ other way, and so "outward" means the reverse arc.
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.algorithms.arcs import Net, send
+from maxflow_core.algorithms.arcs import send
+from maxflow_core.residual.slots import Net, arc_at, back_slot, neighbour
 from maxflow_core.runtime.jit import inline
 
 Labels = NDArray[np.int32]  # for each node, its side times its depth, or 0 if it is free
@@ -17,8 +18,8 @@ Labels = NDArray[np.int32]  # for each node, its side times its depth, or 0 if i
 def outward(net: Net, node: int, slot: int, side: int) -> int:
     """The arc that needs room for a node to be the parent of its neighbour in a slot."""
     if side > 0:
-        return net.arc(node, slot)
-    return net.arc(net.neighbour(node, slot), net.back(slot))
+        return arc_at(net, node, slot)
+    return arc_at(net, neighbour(net, node, slot), back_slot(net, slot))
 
 
 @inline

@@ -6,10 +6,10 @@ no node outside it, and nothing that it reads there changes what it does.
 
 import numpy as np
 
-from maxflow_core.algorithms.arcs import Net
 from maxflow_core.algorithms.vision.forests import Forests, forests_over, waiting_in
 from maxflow_core.graphs.arrays import Indices
 from maxflow_core.residual.lattice import Lattice
+from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 
 # A smaller slab is searched in about the time that a thread takes to start.
@@ -29,7 +29,9 @@ class Seam:
 
     def __init__(self, net: Lattice, bound: int) -> None:
         self.nodes = np.arange(bound - net.reach(), bound + net.reach(), dtype=np.uint32)
-        planes = zip(net.room.reshape(-1, net.plane), net.step.view(np.int32).tolist(), strict=True)
+        planes = zip(
+            net.residual.reshape(-1, net.plane), net.step.view(np.int32).tolist(), strict=True
+        )
         views = [plane[slice(*sorted((bound, bound - step)))] for plane, step in planes]
         self._shut = [(view, view.copy()) for view in views]
         for view in views:
@@ -37,8 +39,8 @@ class Seam:
 
     def open(self) -> None:
         while self._shut:
-            view, room = self._shut.pop()
-            view[:] = room
+            view, residual = self._shut.pop()
+            view[:] = residual
 
 
 def join(slabs: list[Forests], seams: dict[int, Seam]) -> list[tuple[Forests, Indices]]:

@@ -37,7 +37,7 @@ def small_networks():
 
 def residual_arcs(net):
     """The tails and heads of the arcs that have room."""
-    return tails_of(net)[net.room > 0], net.head[net.room > 0]
+    return tails_of(net)[net.residual > 0], net.head[net.residual > 0]
 
 
 def assert_valid_labels(net, label, ceiling):

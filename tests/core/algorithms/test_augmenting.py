@@ -19,7 +19,11 @@ def augmenting_paths(graph, solver):
             while node != network.source:
                 node, length = tails_of(net)[search.found_by[node]], length + 1
             paths.append(
-                (length, net.room[net.first[graph.sink] : net.first[graph.sink + 1]].sum(), delta)
+                (
+                    length,
+                    net.residual[net.first[graph.sink] : net.first[graph.sink + 1]].sum(),
+                    delta,
+                )
             )
 
     _, stats = step_through(graph, solver, watch)

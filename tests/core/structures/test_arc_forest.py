@@ -26,5 +26,5 @@ def test_send_moves_what_fits_and_cuts_record_the_flow():
     assert send_along_a_chain(new_forest(6), net, arcs, excess, parents) == 5
     assert excess.tolist() == [2, 0, 0, 0, 0, 4]
     assert np.flatnonzero(parents).tolist() == [2, 4]
-    assert (net.room[arcs] == capacity - 4).all()
-    assert (net.room[net.reverse[arcs]] == 4).all()
+    assert (net.residual[arcs] == capacity - 4).all()
+    assert (net.residual[net.reverse[arcs]] == 4).all()

@@ -23,15 +23,15 @@ def test_the_flow_is_blocking_or_takes_the_whole_supply(supply):
     rng = np.random.default_rng(0)
     for _ in range(300):
         dag = random_dag(rng)
-        capacity, tails, n = dag.room.copy(), tails_of(dag), len(dag.first) - 1
+        capacity, tails, n = dag.residual.copy(), tails_of(dag), len(dag.first) - 1
         wave = new_wave(dag, supply, new_tally())
         assert discharge_all(dag, wave, 10**9)
         value = int(wave.excess[0])
-        outflow = np.bincount(tails, capacity - dag.room, n)
+        outflow = np.bincount(tails, capacity - dag.residual, n)
         assert outflow.tolist() == [-value, *[0] * (n - 2), value]
-        assert dag.room.min() >= 0
+        assert dag.residual.min() >= 0
         reached = {n - 1}
-        for arc in np.flatnonzero((capacity > 0) & (dag.room > 0))[::-1]:
+        for arc in np.flatnonzero((capacity > 0) & (dag.residual > 0))[::-1]:
             if tails[arc] in reached:
                 reached.add(dag.head[arc])
         assert value == supply or 0 not in reached

@@ -64,22 +64,24 @@ def test_distances_and_canonical_cuts_match_their_definitions():
     for case, delta in random_cases(200):
         net, excess, source, sink = case
         tails, lengths = tails_of(net), np.full((len(excess),) * 2, np.inf)
-        for arc in np.flatnonzero(net.room):
+        for arc in np.flatnonzero(net.residual):
             ends = net.head[arc], tails[arc]
-            lengths[ends] = min(lengths[ends], 1e-6 if net.room[arc] >= 2 * delta else 1)
+            lengths[ends] = min(lengths[ends], 1e-6 if net.residual[arc] >= 2 * delta else 1)
         expected = dijkstra(lengths, indices=sink).round()
         distance, cut = measure(case, delta)
         near = np.isfinite(expected) & (expected <= expected[source])
         assert (distance == np.where(near, expected, FAR)).all()
         levels = range(int(expected[source])) if near[source] else [len(excess)]
-        cuts = [net.room[(expected[tails] > k) & (expected[net.head] <= k)].sum() for k in levels]
+        cuts = [
+            net.residual[(expected[tails] > k) & (expected[net.head] <= k)].sum() for k in levels
+        ]
         assert cut == min(cuts, default=2**63 - 1)
 
 
-@pytest.mark.parametrize(("room", "contracted"), [(3, False), (4, True), (7, True)])
-def test_a_special_arc_closes_a_cycle(room, contracted):
+@pytest.mark.parametrize(("residual", "contracted"), [(3, False), (4, True), (7, True)])
+def test_a_special_arc_closes_a_cycle(residual, contracted):
     graph = mc.Graph.from_edges(
-        [0, 1, 1, 2], [1, 2, 3, 3], [1, 8, 1, 1], [0, room, 0, 0], source=0, sink=3
+        [0, 1, 1, 2], [1, 2, 3, 3], [1, 8, 1, 1], [0, residual, 0, 0], source=0, sink=3
     )
     case, tally = as_network(graph), new_tally()
     contraction = contract(case.net, 0, 4, measure(case, 4)[0], tally)
@@ -97,7 +99,7 @@ def test_contraction_leaves_the_acyclic_graph_of_strong_components():
             contraction = contract(net, case.source, delta, distance, new_tally())
             dag = contraction.dag
             assert len(dag.first) - 1 == len(set(components))
-            assert (tails_of(dag) > dag.head)[dag.room > 0].all()
+            assert (tails_of(dag) > dag.head)[dag.residual > 0].all()
             assert contraction.width >= delta
 
 
@@ -109,14 +111,14 @@ def test_a_step_adds_delta_or_moves_the_source_further_away():
         while cut:
             contraction = contract(net, source, delta, distance, tally)
             value = blocking_flow(contraction.dag, contraction.width, Run(), tally)
-            before = net.room.copy()
+            before = net.residual.copy()
             augment(net, source, sink, contraction, value)
 
-            flow = before - net.room
+            flow = before - net.residual
             outflow = np.bincount(tails_of(net), flow, len(excess))
             assert outflow[source] == value == -outflow[sink] > 0
             assert np.count_nonzero(outflow) == 2
-            assert net.room.min() >= 0
+            assert net.residual.min() >= 0
             assert flow.max() <= value  # plain routing through a root could need twice as much
 
             old, (distance, cut) = int(distance[source]), measure(case, delta)

@@ -86,7 +86,7 @@ def test_huge_capacities_and_floats(solver):
 
 def test_edges_are_added_from_the_widest_down_after_the_source_s():
     network = as_network(dense_network(np.random.default_rng(0), 12))
-    net, width = network.net, network.net.room + network.net.room[network.net.reverse]
+    net, width = network.net, network.net.residual + network.net.residual[network.net.reverse]
     edges = start(network, False, False, None, None)[1].edges
     assert sorted([*edges, *net.reverse[edges]]) == list(range(len(net.head)))
     at_source = (net.head[edges] == 0) | (tails_of(net)[edges] == 0)
@@ -101,13 +101,13 @@ def test_only_visible_excess_moves_and_the_admissible_arcs_are_in_play(layered, 
     for net, state, schedule in steps(graph, layered, trigger=trigger, rules=HARSH[0]):
         tails, label, boards = tails_of(net), state.label.astype(int), state.boards
         hidden = schedule.edges[state.tally.edges_added :]
-        assert not (net.room[hidden] + net.room[net.reverse[hidden]]).any()
+        assert not (net.residual[hidden] + net.residual[net.reverse[hidden]]).any()
         assert (state.excess[label > 0] >= 0).all()
         fall = label[tails] - label[net.head]
-        assert (fall[net.room > 0] <= 1).all()
+        assert (fall[net.residual > 0] <= 1).all()
         rows = label[tails] * layered
         in_play = boards.is_set[rows] & (boards.before[rows, np.arange(len(rows))] != NONE)
-        assert (in_play == ((fall == 1) & (net.room > 0))).all()
+        assert (in_play == ((fall == 1) & (net.residual > 0))).all()
     assert (state.tally.global_relabels > 1) == (trigger is not None)
 
 

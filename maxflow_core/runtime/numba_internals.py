@@ -1,0 +1,107 @@
+"""Every private part of numba that we use. `jit` does without this module if any of it fails.
+
+Each part saves real time, and applies only to our own functions:
+
+- Without numba's runtime there are no reference counts, so a helper that takes a tuple of arrays
+  costs nothing once it is inlined.
+- numba optimises every function, and makes machine code for it, together with all that it calls.
+  A helper five calls deep would be compiled six times, though only the kernel's copy ever runs.
+- numba's cache is given `KernelFiles` to store in, which notices edits to a kernel's helpers.
+"""
+
+import contextlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import caching, serialize
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+from maxflow_core.runtime.kernel_cache import KernelFiles
+
+_NEWEST_TESTED = (0, 68)
+
+
+class _UnfinishedLibrary(JITCodeLibrary):
+    """LLVM code that is only ever linked into other code."""
+
+    @property
+    def codegen(self) -> Any:
+        return self
+
+    def set_env(self, *_: Any) -> None:
+        """There is no machine code to attach Python objects to."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _HelperCompiler(Compiler):
+    """numba's usual pipeline, less the optimiser and the code generator."""
+
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _UnfinishedLibrary(target.codegen(), "helper"), *rest)
+
+
+class _LoggingCache(caching.NullCache):
+    """Logs each compile, so that a program can say why it has paused."""
+
+    def __init__(self, name: str, cache: Any) -> None:
+        self.name, self.cache = name, cache
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        compiled = self.cache.load_overload(sig, target_context)
+        if compiled is None:
+            logging.getLogger("maxflow_core").info("compiling %s", self.name)
+        return compiled
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        with contextlib.suppress(OSError):
+            self.cache.save_overload(sig, cres)
+
+
+_NO_RUNTIME: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+HELPER_OPTIONS = {**_NO_RUNTIME, "no_cpython_wrapper": True, "pipeline_class": _HelperCompiler}
+
+
+def cached_kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """`numba.jit` with our cache, in the first folder that numba finds writable, if any."""
+    kernel: Any = numba.jit(**options, **_NO_RUNTIME)(function)
+    try:
+        cache: Any = caching.FunctionCache(function)
+        cache._cache_file = KernelFiles(Path(cache.cache_path), kernel, serialize.dumps)
+    except RuntimeError:
+        cache = caching.NullCache()
+    kernel._cache = _LoggingCache(function.__name__, cache)
+    return kernel
+
+
+def check() -> None:
+    """On a numba newer than any tested, try all of the above, and raise if some part fails."""
+    if numba.version_info.short <= _NEWEST_TESTED:
+        return
+    # Setting an attribute that numba has renamed would do nothing, and raise nothing.
+    has_hooks = hasattr(_doubled, "_cache")
+    with contextlib.suppress(RuntimeError):  # there is nowhere to cache
+        has_hooks &= hasattr(caching.FunctionCache(_probe), "_cache_file")
+    # The second of these kernels is loaded from the file that the first has saved.
+    answers = [cached_kernel(_probe, nopython=True)(np.array([21])) for _ in range(2)]
+    if not has_hooks or answers != [42, 42]:
+        raise RuntimeError("numba's private parts have changed")
+
+
+@numba.jit(nopython=True, **HELPER_OPTIONS)
+def _doubled(values: Any) -> int:
+    return 2 * values[0]
+
+
+def _probe(values: Any) -> int:
+    return _doubled(values)
