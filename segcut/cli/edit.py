@@ -1,90 +1,102 @@
-"""`segcut edit`: paint strokes in the browser and see the mask follow."""
+"""`segcut edit`: click and paint in the browser, and see the masks follow."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from segcut.cli.console import note
-from segcut.cli.options import BackgroundColours, Box, ObjectColours, Scribbles, output
+from segcut.cli.options import (
+    BackgroundColours,
+    Box,
+    Features,
+    ObjectColours,
+    Scribbles,
+    hint,
+    output,
+)
 from segcut.extras import import_extra
 
 if TYPE_CHECKING:
-    from segcut.editor.session import Session
+    from segcut.editor.folder import Folder
+
+MOST_LISTED = 12  # files that are named at the end; more are counted
 
 
 def edit(
-    image: Annotated[Path, typer.Argument(metavar="IMAGE", help="The photo.")],
+    image: Annotated[
+        Path, typer.Argument(metavar="IMAGE|FOLDER", help="A photo, or a folder of them.")
+    ],
     box: Box = None,
     scribbles: Scribbles = None,
+    prior: Annotated[Path | None, hint("A rough mask, or probabilities, to start from.")] = None,
     object_colours: ObjectColours = None,
     background_colours: BackgroundColours = None,
-    mask: Annotated[Path | None, output("Instead of NAME.mask.png.", "-o", "--output")] = None,
+    features: Features = "auto",
+    mask: Annotated[
+        Path | None, output("Instead of NAME.mask.png; or a folder for all.", "-o", "--output")
+    ] = None,
     cutout: Annotated[Path | None, output("Instead of NAME.cutout.png.")] = None,
     save_scribbles: Annotated[Path | None, output("Instead of NAME.scribbles.png.")] = None,
+    annotations: Annotated[
+        Path | None, output("Export COCO to this .json file, also on stopping.")
+    ] = None,
+    port: Annotated[
+        int,
+        typer.Option(min=0, max=65535, metavar="N", show_default="a free one", help="The port."),
+    ] = 0,
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Only print the address.")
     ] = False,
 ) -> None:
-    """Correct a mask by painting on the photo, in your browser.
+    """Label photos by clicking and painting on them, in your browser.
 
+    Every change is kept in NAME.session.json, and the same command carries on where you stopped.
     The page is served to this machine alone. Ctrl-C stops it.
     """
-    import segcut
-    from segcut import io
-
     for module in "starlette", "uvicorn":
         import_extra(module, "editor", "the editor")
-    picture = io.read_picture(image)
-    if picture.is_volume:
-        raise ValueError(f"{image} is a volume, and the editor is for photos")
-    named = {"mask": mask, "cutout": cutout, "scribbles": save_scribbles}
-    outputs = {
-        kind: path or Path(f"{io.stem_of(image)}.{kind}.png") for kind, path in named.items()
-    }
-    check_outputs(outputs, image, scribbles)
-    markers = None
-    if scribbles:
-        markers = io.read_scribbles(
-            scribbles,
-            picture.pixels,
-            object_colours=object_colours or (),
-            background_colours=background_colours or (),
-        )
+    from segcut.editor.folder import Folder
+    from segcut.editor.places import Options
 
-    from segcut.editor.session import Session
-
-    editor = segcut.Editor(picture.pixels, box=box, markers=markers)
-    serve(Session(editor, picture, image.name, outputs), browse=not no_browser)
+    outputs = given(mask=mask, cutout=cutout, scribbles=save_scribbles, annotations=annotations)
+    colours = tuple(object_colours or ()), tuple(background_colours or ())
+    options = Options(given(scribbles=scribbles, prior=prior), outputs, box, features, *colours)
+    folder = Folder(image, options)
+    if not folder.places.is_folder:
+        folder.session(0)  # so that a mistake is reported here, and not in the page
+    serve(folder, port, browse=not no_browser)
+    finish(folder, export=annotations is not None)
 
 
-def check_outputs(outputs: dict[str, Path], image: Path, scribbles: Path | None) -> None:
-    """The strokes may be saved over those that were loaded, since they include them."""
-    from segcut import io
-
-    if len(set(map(io.identity, outputs.values()))) < len(outputs):
-        raise ValueError("the mask, the cut-out and the strokes need a file each")
-    for kind, path in outputs.items():
-        io.check_format(path, lossless=kind != "cutout")
-        io.check_writable(
-            path, [image, scribbles] if scribbles and kind != "scribbles" else [image]
-        )
+def given(**paths: Path | None) -> dict[str, Path]:
+    return {kind: path for kind, path in paths.items() if path}
 
 
-def serve(session: "Session", *, browse: bool) -> None:
-    import threading
-    import webbrowser
-
+def serve(folder: "Folder", port: int, *, browse: bool) -> None:
+    from segcut.editor.browser import browsing
     from segcut.editor.server import Server
 
-    server = Server(session)
-    with suppress(KeyboardInterrupt):
+    server = Server(folder, port)
+    with suppress(KeyboardInterrupt), browsing(server.address) if browse else nullcontext():
         print(server.address, flush=True)
         note("The editor is at that address. Press Ctrl-C to stop it.")
-        if browse:  # some browsers do not return until they are closed
-            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
         server.run()
-    if session.written:
-        print(f"wrote {', '.join(map(str, session.written))}")
-    note("Stopped; the last changes were not saved." if session.is_unsaved else "Stopped.")
+
+
+def finish(folder: "Folder", *, export: bool) -> None:
+    from segcut.editor.folder import DONE, STARTED
+
+    if problems := folder.close():
+        raise OSError(f"the last changes are lost: {problems[0]}")
+    if export and (DONE in folder.progress or STARTED in folder.progress):
+        folder.export()
+    if len(folder.written) > MOST_LISTED:
+        print(f"wrote {len(folder.written)} files")
+    elif folder.written:
+        print(f"wrote {', '.join(map(str, folder.written))}")
+    if folder.places.is_folder:
+        note(f"{folder.progress.count(DONE)} of {len(folder)} pictures are done.")
+    unsaved = "; the changes since the last save are kept for next time"
+    note(f"Stopped{unsaved * (STARTED in folder.progress)}.")

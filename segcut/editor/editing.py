@@ -1,34 +1,31 @@
-"""The Editor: strokes in, mask out, with undo."""
+"""The Editor: clicks and strokes in, masks out, with undo."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from segcut.editor.influence import Influence
-from segcut.editor.live import Basis, Box, LiveCut, reduced, reduced_markers, reduction_for
+from segcut.editor import objects
+from segcut.editor.objects import MOST_OBJECTS, UNNAMED, Object
+from segcut.editor.parameters import CLICK_RADIUS
+from segcut.editor.photo import Box, Photo, checked_box
 from segcut.editor.strokes import Stroke
-from segcut.geometry import Mask
+from segcut.editor.tools import Tools
+from segcut.geometry import Labels, Mask
 from segcut.scribbles import BACKGROUND, OBJECT, UNMARKED
-from segcut.segmentation.colours import ColourSpace
-from segcut.segmentation.hints import Hints, check_box
-from segcut.segmentation.pipeline import refine
-from segcut.segmentation.scene import Scene
 
 
-@dataclass(frozen=True, eq=False)
-class Version:
-    """One step of the history. The mask depends on nothing else, so undo is exact."""
+class Step(NamedTuple):
+    """One step of the history. It holds the masks themselves, so undo is exact."""
 
-    basis: Basis
-    strokes: tuple[Stroke, ...] = ()
-    influences: tuple[Influence, ...] = ()
+    objects: tuple[Object, ...]
+    selected: int
 
 
 class Preview(NamedTuple):
-    """What to show while editing."""
+    """What to show of the selected object while editing."""
 
     mask: Mask
     markers: np.ndarray
@@ -37,19 +34,17 @@ class Preview(NamedTuple):
 
 
 class Editor:
-    """A mask that follows brush strokes, each of which corrects its own neighbourhood.
+    """Masks that follow clicks, which take whole regions, and strokes, which correct what is near.
+
+    There is one object at first. Edits, `box`, `smoothness`, `markers` and `mask` are those of the
+    `selected` one.
 
     Parameters
     ----------
     image : array_like
         A photo. One of over two megapixels is edited on a reduced preview.
-    box, markers, smoothness : optional
+    box, markers, prior, smoothness, features : optional
         As in `segment`, which makes the first mask. All object markers count as one object.
-
-    Attributes
-    ----------
-    preview : Preview
-        The `mask` and the `markers` at the size at which they are edited, and that `reduction`.
 
     Examples
     --------
@@ -70,83 +65,69 @@ class Editor:
         *,
         box: Sequence[float] | None = None,
         markers: ArrayLike | None = None,
+        prior: ArrayLike | None = None,
         smoothness: float = 1.0,
+        features: str = "auto",
     ) -> None:
-        self._image = np.array(image)
-        scene = Scene.checked(self._image, markers=markers)
-        if len(scene.shape) != 2:
-            raise ValueError(f"the editor is for photos, and shape {scene.shape} is a volume's")
-        self._seeds = np.minimum(scene.hints.marks + 1, OBJECT).astype(np.uint8)
-        self._reduction = reduction_for(scene.shape)
-        self._small = reduced(self._image, self._reduction)
-        pixels = Scene.checked(self._small).pixels
-        self._colours = ColourSpace.fit(pixels)(pixels)
+        tools = Tools(Photo(image, features))
+        self._start(tools, [tools.new_object(box, markers, prior, smoothness)])
 
-        seeds = reduced_markers(self._seeds, self._reduction)
-        first = Version(Basis(self._checked(box), smoothness, seeds))
-        self._live = LiveCut(self._small, self._reduction, first.basis)
-        self._undone: list[Version] = []
-        self._done: list[Version] = []
-        self._commit(first)
+    @classmethod
+    def resumed(cls, tools: Tools, earlier: Sequence[Object]) -> Self:
+        """An editor of objects that exist already, as a session file's do."""
+        editor = cls.__new__(cls)
+        editor._start(tools, earlier)
+        return editor
+
+    def click(self, point: ArrayLike, *, background: bool = False, quick: bool = False) -> None:
+        """Take the object at (x, y), or remove the region there. `quick` leaves out `refine`."""
+        radius = CLICK_RADIUS * max(self.tools.photo.shape)
+        mark = Stroke.checked(point, radius, BACKGROUND if background else OBJECT)
+        if len(mark.points) > 1:
+            raise ValueError("a click is one (x, y) point")
+        clicked = self.tools.click(self.current, mark)
+        self._commit(clicked if quick else self.tools.refined(clicked))
+
+    def refine(self) -> None:
+        """Follow quick clicks with the finer pass, as part of the same step of the history."""
+        self._amend([self.tools.refined(each) for each in self.objects])
 
     def paint(self, points: ArrayLike, radius: float, *, background: bool = False) -> None:
         """Paint the object, or the background, along (x, y) points with a round brush."""
-        self._apply(Stroke.checked(points, radius, BACKGROUND if background else OBJECT))
+        stroke = Stroke.checked(points, radius, BACKGROUND if background else OBJECT)
+        self._commit(self.tools.paint(self.current, stroke))
 
     def erase(self, points: ArrayLike, radius: float) -> None:
-        """Rub out the strokes and markers along (x, y) points."""
-        self._apply(Stroke.checked(points, radius, UNMARKED))
+        """Rub out the clicks, strokes and markers along (x, y) points."""
+        self._commit(self.tools.erase(self.current, Stroke.checked(points, radius, UNMARKED)))
+
+    def add_object(self, name: str = UNNAMED) -> None:
+        """Add an empty object, and select it."""
+        if len(self.objects) == MOST_OBJECTS:
+            raise ValueError(f"a picture can have at most {MOST_OBJECTS} objects")
+        self._push(Step((*self.objects, self._empty_object(name)), len(self.objects)))
+
+    def remove_object(self) -> None:
+        """Remove the selected object. If it is the only one, an empty one takes its place."""
+        others = tuple(each for each in self.objects if each is not self.current)
+        others = others or (replace(self._empty_object(UNNAMED), colour=self.current.colour),)
+        self._push(Step(others, min(self.selected, len(others) - 1)))
+
+    def describe(self, name: str, colour: str) -> None:
+        """Give the selected object a name, and a colour as #rrggbb."""
+        name, colour = objects.checked_name(name), objects.checked_colour(colour)
+        if (name, colour) != (self.current.name, self.current.colour):
+            self._commit(replace(self.current, name=name, colour=colour))
 
     def undo(self) -> None:
         """Take back the last change, if there is one."""
         if self.can_undo:
-            self._show(self._done[-2])
             self._undone.append(self._done.pop())
 
     def redo(self) -> None:
         """Make again the last change that was taken back, if there is one."""
         if self.can_redo:
-            self._show(self._undone[-1])
             self._done.append(self._undone.pop())
-
-    @property
-    def box(self) -> Box | None:
-        """The box, (x0, y0, x1, y1), or None. Setting it keeps the strokes."""
-        return self._version.basis.box
-
-    @box.setter
-    def box(self, box: Sequence[float] | None) -> None:
-        if (box := self._checked(box)) != self.box:
-            self._commit(replace(self._version, basis=replace(self._version.basis, box=box)))
-
-    @property
-    def smoothness(self) -> float:
-        """As in `segment`. Setting it keeps the strokes."""
-        return self._version.basis.smoothness
-
-    @smoothness.setter
-    def smoothness(self, smoothness: float) -> None:
-        if smoothness != self.smoothness:
-            basis = replace(self._version.basis, smoothness=smoothness)
-            self._commit(replace(self._version, basis=basis))
-
-    @property
-    def markers(self) -> np.ndarray:
-        """The strokes at full size: 0 unmarked, 1 background, 2 object."""
-        markers = self._seeds.copy()
-        for stroke in self._version.strokes:
-            stroke.draw(markers, stroke.marker)
-        return markers
-
-    @property
-    def mask(self) -> Mask:
-        """The mask at full size. For a large photo, the preview's boundary is cut again."""
-        if self._reduction == 1:
-            return self.preview.mask.copy()
-        markers = self.markers
-        inside = Hints.checked(markers.shape, self.box).inside
-        markers[~inside & (markers == UNMARKED)] = BACKGROUND
-        return refine(self._image, self.preview.mask, markers=markers, smoothness=self.smoothness)
 
     @property
     def can_undo(self) -> bool:
@@ -157,47 +138,92 @@ class Editor:
         return bool(self._undone)
 
     @property
-    def _version(self) -> Version:
-        return self._done[-1]
+    def objects(self) -> tuple[Object, ...]:
+        """Each has a `name` and a `colour`."""
+        return self._done[-1].objects
 
-    def _checked(self, box: Sequence[float] | None) -> Box | None:
-        if box is None:
-            return None
-        height, width = self._seeds.shape
-        rows, columns = check_box(box, (height, width))
-        return columns.start, rows.start, min(columns.stop, width), min(rows.stop, height)
+    @property
+    def selected(self) -> int:
+        """The index of the object that is being edited. It can be set."""
+        return self._done[-1].selected
 
-    def _apply(self, stroke: Stroke) -> None:
-        covered = np.zeros(self.preview.mask.shape, bool)
-        stroke.draw(covered, True, self._reduction)
-        is_eraser = stroke.marker == UNMARKED
-        if not (self.preview.markers[covered].any() if is_eraser else covered.any()):
-            return
-        basis = self._version.basis
-        if is_eraser and basis.seeds[covered].any():
-            basis = replace(basis, seeds=basis.seeds * ~covered)
-        influences = [
-            each if each.marker == stroke.marker else each.without(covered)
-            for each in self._version.influences
-        ]
-        if not is_eraser:
-            radius = max(stroke.radius / self._reduction, 1)
-            influences.append(
-                Influence.of(self._colours, self.preview.mask, covered, stroke.marker, radius)
-            )
-        strokes = (*self._version.strokes, stroke)
-        self._commit(Version(basis, strokes, tuple(filter(None, influences))))
+    @selected.setter
+    def selected(self, index: int) -> None:
+        if index not in range(len(self.objects)):
+            raise ValueError(f"there is no object {index}: they count from 0")
+        self._done[-1] = Step(self.objects, int(index))
 
-    def _commit(self, version: Version) -> None:
-        self._show(version)
-        self._done.append(version)
+    @property
+    def current(self) -> Object:
+        """The selected object."""
+        step = self._done[-1]
+        return step.objects[step.selected]
+
+    @property
+    def box(self) -> Box | None:
+        """The box, (x0, y0, x1, y1), or None. Setting it keeps the strokes."""
+        return self.current.basis.box
+
+    @box.setter
+    def box(self, box: Sequence[float] | None) -> None:
+        if (checked := checked_box(box, self.tools.photo.shape)) != self.box:
+            self._commit(self.tools.recut(self.current, replace(self.current.basis, box=checked)))
+
+    @property
+    def smoothness(self) -> float:
+        """As in `segment`. Setting it keeps the strokes."""
+        return self.current.basis.smoothness
+
+    @smoothness.setter
+    def smoothness(self, smoothness: float) -> None:
+        if smoothness != self.smoothness:
+            basis = replace(self.current.basis, smoothness=smoothness)
+            self._commit(self.tools.recut(self.current, basis))
+
+    @property
+    def preview(self) -> Preview:
+        """The `mask` and `markers` at the size at which they are edited, and the `reduction`."""
+        mask, markers = self.current.mask.where(), self.current.markers.array()
+        return Preview(mask, markers, self.tools.photo.reduction, self.objects)
+
+    @property
+    def markers(self) -> np.ndarray:
+        """The clicks and strokes at full size: 0 unmarked, 1 background, 2 object."""
+        return self.current.full_markers()
+
+    @property
+    def mask(self) -> Mask:
+        """The mask at full size. For a large photo, the preview's boundary is cut again."""
+        return objects.full_masks(self._at_full_size())[self.selected].where()
+
+    @property
+    def labels(self) -> Labels:
+        """All the objects at full size: 1 for the background, and 2 and up in their order."""
+        return objects.full_labels(self._at_full_size())
+
+    def _start(self, tools: Tools, first: Sequence[Object]) -> None:
+        self.tools = tools
+        self._done = [Step(tuple(first), 0)]
+        self._undone: list[Step] = []
+
+    def _empty_object(self, name: str) -> Object:
+        empty = self.tools.new_object(mask=np.zeros(self.tools.photo.shape, bool))
+        colour = objects.spare_colour(self.objects)
+        return replace(empty, name=objects.checked_name(name), colour=colour)
+
+    def _at_full_size(self) -> tuple[Object, ...]:
+        self._amend([self.tools.at_full_size(each) for each in self.objects])
+        return self.objects
+
+    def _commit(self, edited: Object) -> None:
+        if edited is not self.current:
+            new = tuple(edited if each is self.current else each for each in self.objects)
+            self._push(Step(new, self.selected))
+
+    def _push(self, step: Step) -> None:
+        self._done.append(step)
         self._undone.clear()
 
-    def _show(self, version: Version) -> None:
-        if version.basis is not self._live.basis:
-            self._live = LiveCut(self._small, self._reduction, version.basis)
-        markers = version.basis.seeds.copy()
-        for influence in version.influences:
-            influence.mark(markers)
-        mask = self._live.solve(version.influences, markers)
-        self.preview = Preview(mask, markers, self._reduction, version)
+    def _amend(self, finished: Sequence[Object]) -> None:
+        if tuple(finished) != self.objects:
+            self._done[-1] = Step(tuple(finished), self.selected)

@@ -1,5 +1,6 @@
 """The checks that keep other users and other web sites away from the editor."""
 
+import re
 import secrets
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -7,6 +8,8 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 LARGEST_REQUEST = 1 << 20  # bytes: a stroke of 60,000 points
+# A tunnel may bring the editor to any port.
+OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")
 RESPONSE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
@@ -18,9 +21,8 @@ RESPONSE_HEADERS = {
 class Guard:
     """Passes on only the requests that the editor's own page could have made."""
 
-    def __init__(self, app: ASGIApp, port: int, token: str) -> None:
+    def __init__(self, app: ASGIApp, token: str) -> None:
         self.app = app
-        self.hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
         self.prefix = f"/{token}/".encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -33,8 +35,8 @@ class Guard:
         await (refusal or self.app)(scope, receive, send_with_headers)
 
     def objection(self, path: str, headers: Headers) -> PlainTextResponse | None:
-        host = headers.get("host")
-        if host not in self.hosts:  # a site may point a name of its own at 127.0.0.1
+        host = headers.get("host", "")
+        if not OWN_HOST.fullmatch(host):  # a site may point a name of its own at 127.0.0.1
             return PlainTextResponse("The editor does not answer to this host name.", 403)
         if headers.get("origin", f"http://{host}") != f"http://{host}":
             return PlainTextResponse("The editor does not answer other sites.", 403)

@@ -13,6 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from segcut.editor.parameters import (
+    BENEFIT,
+    CLIMB,
+    DETOUR,
+    DISTANCE_CELLS,
+    DOUBLING_WIDTH,
+    FADE,
+    FARTHEST_REACH,
+    FINEST_REACH,
+    REACH,
+    SAMPLES,
+)
 from segcut.geometry import (
     Floats,
     Mask,
@@ -29,17 +41,7 @@ from segcut.segmentation.energy import NAT
 from segcut.segmentation.evidence.colour.appearance import Appearance
 from segcut.segmentation.evidence.colour.distances import geodesic_distances, relative_steps
 
-BRUSHES = 25  # a stroke reaches this many brush radii, so a fine brush makes fine corrections
-FARTHEST = 0.2  # and at most this share of the photo's longer side
-DETOUR = 3.0  # how much longer a path is through the other side's colours
-CLIMB = 0.5  # and across an edge, for each multiple of the average step of colour
-BENEFIT = 2.0  # nats of the doubt that the stroke's side gets, right beside it
-FADE = 24.0  # nats; the pull is at most this times its nearness, so it ends at the reach
 NO_PULL = -np.iinfo(np.int16).max
-
-SAMPLES = 1000
-FINEST_REACH = 100  # pixels; up to this, colours are judged at every pixel
-CELLS = 3000  # distances are smooth, so a grid of about this size is fine enough for them
 
 
 class Context(NamedTuple):
@@ -64,10 +66,9 @@ class Influence:
 
     @classmethod
     def of(cls, colours: Floats, mask: Mask, marked: Mask, marker: int, radius: float) -> Self:
-        reach = min(BRUSHES * radius, FARTHEST * max(mask.shape))
+        reach = min(REACH * radius, FARTHEST_REACH * max(mask.shape))
         window = grown(bounds(marked), math.ceil(reach), mask.shape)
-        # Larger photos have heavier edges. A pull that keeps pace keeps augmenting paths short.
-        gain = NAT * (1 + math.sqrt(mask.size) / 200)
+        gain = NAT * (1 + math.sqrt(mask.size) / DOUBLING_WIDTH)
         held = mask == (marker == OBJECT)
         others = ~(held | marked)
         rivals = np.hstack([sample(colours, others), sample(colours[:, *window], others[window])])
@@ -82,9 +83,6 @@ class Influence:
         if not marked.any():
             return None
         return replace(self, marked=marked, pull=pull_of(marked, self.context))
-
-    def mark(self, markers: np.ndarray) -> None:
-        markers[self.context.window][self.marked] = self.marker
 
     def exert(self, preference: np.ndarray) -> None:
         """Raise or lower each pixel's preference for the object."""
@@ -149,7 +147,7 @@ def widened(mask: Mask) -> Mask:
 
 def distance_from(marked: Mask, colours: Floats, foreign: Mask) -> Floats:
     """The geodesic distance in pixels, which is the plain one through the stroke's own colours."""
-    step = math.ceil(math.sqrt(marked.size / CELLS))
+    step = math.ceil(math.sqrt(marked.size / DISTANCE_CELLS))
     cell = step, step
     slowness = 1 + DETOUR * averaged(foreign, cell)
     coarse = np.stack([averaged(channel, cell) for channel in colours])

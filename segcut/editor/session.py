@@ -1,83 +1,141 @@
-"""An Editor with its files, and the messages by which the page drives it."""
+"""An Editor with its files: the session file after every edit, and the outputs on request."""
 
-import json
+import logging
+import zlib
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from segcut import io
-from segcut.batch.products import write_cutout, write_mask
+from segcut.batch.products import write_cutout, write_labels, write_mask
+from segcut.editor import opening, session_file
 from segcut.editor.editing import Editor
-from segcut.editor.live import reduced
+from segcut.editor.photo import Photo
+from segcut.editor.places import Files, Options
+from segcut.editor.tools import Tools
 from segcut.pixels import to_rgba8
-from segcut.scribbles import paint_strokes
+from segcut.scribbles import OBJECT, paint_strokes
+
+log = logging.getLogger(__name__)
 
 
 class Session:
-    def __init__(
-        self, editor: Editor, picture: io.Picture, name: str, outputs: dict[str, Path]
-    ) -> None:
-        self.editor, self.picture, self.name, self.outputs = editor, picture, name, outputs
+    """One open picture. To look at it writes nothing."""
+
+    def __init__(self, files: Files, options: Options) -> None:
+        self.files = files
+        self.notices: list[str] = []  # what the page has yet to say
+        self.problem: str | None = None  # why the session file is behind, if it is
         self.written: list[Path] = []
-        self.saved_version = editor.preview.version
+        self.picture = picture = io.read_picture(files.image)
+        if picture.is_volume:
+            raise ValueError(f"{files.image} is a volume, and the editor is for photos")
+        self._checksum = opening.checksum(files.image) or f"{zlib.crc32(picture.pixels.data):08x}"
+        record = opening.earlier_record(files, picture.shape, self._checksum, self.tell)
+        self._stamp = stamp(files.session)
+        self._features = (
+            record.features if record and options.features == "auto" else options.features
+        )
+        tools = Tools(Photo(picture.pixels, self._features, record.reduction if record else 0))
+        first = (
+            record.objects
+            if record
+            else opening.first_objects(files, options, picture, tools, self.tell)
+        )
+        self.editor = Editor.resumed(tools, first)
+
+        # The objects that the session file holds, and those that the outputs do.
+        self._stored = self.editor.objects
+        self._saved = self.editor.objects if record is None or record.saved else None
+        self._mask_checksum = record.saved if record else None
+        if record and record.saved and record.saved != opening.checksum(files.outputs["mask"]):
+            self.tell(f"{files.outputs['mask']} no longer holds this mask. Save writes it again.")
+        if record and (options.box or files.hints):
+            self.tell(f"Reopened {files.session} with its own hints. Delete it to start afresh.")
 
     @property
     def is_unsaved(self) -> bool:
-        return self.editor.preview.version is not self.saved_version
+        """Whether there are edits that the outputs do not have."""
+        return self.editor.objects is not self._saved
 
-    def apply(self, edit: Any) -> None:
-        match edit:
-            case {"action": "object" | "background" as brush, "points": points, "radius": radius}:
-                self.editor.paint(points, radius, background=brush == "background")
-            case {"action": "eraser", "points": points, "radius": radius}:
-                self.editor.erase(points, radius)
-            case {"action": "box", "box": list() | None as box}:
-                self.editor.box = box
-            case {"action": "smoothness", "value": int() | float() as value}:
-                self.editor.smoothness = value
-            case {"action": "undo"}:
-                self.editor.undo()
-            case {"action": "redo"}:
-                self.editor.redo()
-            case {"action": "save"}:
-                self.save()
-            case {"action": "look"}:
-                pass
-            case _:
-                raise ValueError("the editor does not understand this request")
+    @property
+    def is_stored(self) -> bool:
+        return self.editor.objects is self._stored
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether another process has written the session file since this one read or wrote it."""
+        return stamp(self.files.session) not in (None, self._stamp)
+
+    def tell(self, notice: str) -> None:
+        log.warning(notice)
+        self.notices.append(notice)
+
+    def store(self) -> None:
+        """Bring the session file up to date. A failure is kept in `problem`, to be tried again."""
+        if self.is_stored and not self.problem:
+            return
+        try:
+            self._write_session()
+            self.problem = None
+        except OSError as error:
+            cause = (
+                f"cannot write {self.files.session}: {error.strerror}" if error.strerror else error
+            )
+            if not self.problem:
+                log.warning("The last changes are not on the disk: %s", cause)
+            self.problem = str(cause)
 
     def save(self) -> None:
-        markers, mask, outputs = self.editor.markers, self.editor.mask, dict(self.outputs)
+        """Write the outputs."""
+        labels, outputs = self.editor.labels, dict(self.files.outputs)
+        objects, mask = self.editor.objects, labels >= OBJECT
+        markers = np.zeros_like(labels)
+        for each in objects:
+            np.maximum(markers, opening.agreeing(each.full_markers(), mask), out=markers)
         # A file with no strokes would be refused as scribbles, but old strokes must not linger.
         if markers.any() or outputs["scribbles"].exists():
             io.write_image(outputs["scribbles"], paint_strokes(markers))
         else:
             del outputs["scribbles"]
-        write_mask(outputs["mask"], self.picture, mask)
+        if len(objects) > 1:
+            write_labels(outputs["mask"], self.picture, labels)
+        else:
+            write_mask(outputs["mask"], self.picture, mask)
         write_cutout(outputs["cutout"], self.picture, mask)
-        self.written, self.saved_version = list(outputs.values()), self.editor.preview.version
+        self.written, self._saved, self._stored = list(outputs.values()), objects, ()
+        self._mask_checksum = opening.checksum(outputs["mask"])
+        self.store()
 
-    def photo(self) -> bytes:
+    @cached_property
+    def png(self) -> bytes:
         """The preview's pixels, as a PNG file."""
-        shown = reduced(to_rgba8(self.picture.pixels), self.editor.preview.reduction)
-        return io.encode_png(io.Picture(shown.astype(np.uint8), -1, profile=self.picture.profile))
+        shown = self.editor.tools.photo.reduced(to_rgba8(self.picture.pixels))
+        return io.encode_png(io.Picture(shown, -1, profile=self.picture.profile))
 
-    def snapshot(self) -> bytes:
-        """A line of JSON; then, for each pixel of the preview, twice its marker plus its mask."""
-        editor, preview = self.editor, self.editor.preview
-        height, width = self.picture.shape
-        state = {
-            "name": self.name,
-            "width": width,
-            "height": height,
-            "reduction": preview.reduction,
-            "box": editor.box,
-            "smoothness": editor.smoothness,
-            "canUndo": editor.can_undo,
-            "canRedo": editor.can_redo,
-            "unsaved": self.is_unsaved,
-            "files": [str(path) for path in self.written],
-        }
-        pixels = 2 * preview.markers + preview.mask.view(np.uint8)
-        return json.dumps(state).encode() + b"\n" + pixels.tobytes()
+    def _write_session(self) -> None:
+        path, photo = self.files.session, self.editor.tools.photo
+        if self.is_outdated:
+            aside = session_file.set_aside(path)
+            self.tell(f"Another program has written {path}. Its version is kept as {aside}.")
+        record = session_file.Record(
+            saved=None if self.is_unsaved else self._mask_checksum,
+            picture=opening.link(self.files),
+            checksum=self._checksum,
+            shape=photo.shape,
+            reduction=photo.reduction,
+            features=self._features,
+            objects=self.editor.objects,
+        )
+        session_file.write(path, record)
+        self._stamp, self._stored = stamp(path), record.objects
+
+
+def stamp(path: Path) -> tuple[int, int, int] | None:
+    """A value that changes whenever the file is replaced, or None if there is no file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size

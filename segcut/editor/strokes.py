@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
+from segcut.scribbles import BACKGROUND, OBJECT, UNMARKED
+
 FARTHEST = 1e6  # pixels; a stroke may stray outside the photo, but not without limit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stroke:
     points: np.ndarray  # (x, y) in the photo, a row each; whole numbers are the centres of pixels
     radius: float
@@ -27,6 +30,19 @@ class Stroke:
         if not 0 < radius < FARTHEST:
             raise ValueError(f"a stroke's radius must be a positive number of pixels, not {radius}")
         return cls(path, radius, marker)
+
+    @classmethod
+    def parsed(cls, text: str) -> "Stroke":
+        """The stroke whose `text` this is."""
+        marker, radius, *numbers = text.split()
+        if int(marker) not in (UNMARKED, BACKGROUND, OBJECT):
+            raise ValueError(f"a stroke cannot paint {marker}")
+        return cls.checked(np.array(numbers, float).reshape(-1, 2), float(radius), int(marker))
+
+    @cached_property
+    def text(self) -> str:
+        """The marker, the radius, and then x and y for each point."""
+        return " ".join(map(str, [self.marker, self.radius, *self.points.ravel().tolist()]))
 
     def draw(self, canvas: np.ndarray, value: int, reduction: int = 1) -> None:
         """Set the pixels under the brush, in a canvas `reduction` times smaller than the photo."""

@@ -2,11 +2,13 @@
 
 export const PAINTS = { object: "#2ee57d", background: "#ff4d5e", eraser: "#ffffff" };
 
-// In each byte from the server, the lowest bit is the mask and the rest is the marker.
+// The server sends a byte for each pixel: the lowest bit is the selected object's mask, and the rest
+// its marker. With several objects, each pixel's label follows.
 const INSIDE = 1;
+const NO_OBJECT = 1;
+const FIRST_OBJECT = 2;
 const CLEAR = pack("#000000", 0);
 const DIMMED = pack("#0a0c12", 165);
-const RIM = pack("#56b4e9");
 const MARKS = [CLEAR, pack(PAINTS.background, 217), pack(PAINTS.object, 217)];
 const BLACK = pack("#000000");
 const WHITE = pack("#ffffff");
@@ -16,15 +18,26 @@ function pack(colour, alpha = 255) {
   return new Uint32Array(Uint8Array.of(...channels, alpha).buffer)[0];
 }
 
-export function drawResult(canvas, photo, pixels, view) {
+export function drawResult(canvas, photo, state, view) {
   const context = canvas.getContext("2d");
   const image = context.createImageData(canvas.width, canvas.height);
   const colours = new Uint32Array(image.data.buffer);
+  const { pixels, objects, object: selected } = state;
+  const labels = labelsOf(pixels, colours.length);
+  // A colour for each label: the background's, the selected object's, and the others' own.
+  const palette = (background, own, alpha) => Uint32Array.of(
+    CLEAR, background, ...objects.map(({ colour }, index) => (index === selected ? own : pack(colour, alpha))),
+  );
+
+  const fills = {
+    overlay: palette(DIMMED, CLEAR, 110),
+    cutout: palette(CLEAR, WHITE, 255),
+    mask: palette(BLACK, WHITE, 255),
+  }[view];
+  for (let i = 0; i < colours.length; i++) colours[i] = fills[labels[i]];
   if (view === "overlay") {
-    fillOverlay(colours, pixels, canvas.width);
-  } else {
-    const outside = view === "mask" ? BLACK : CLEAR;
-    for (let i = 0; i < pixels.length; i++) colours[i] = pixels[i] & INSIDE ? WHITE : outside;
+    drawRims(colours, labels, canvas.width, palette(CLEAR, pack(objects[selected].colour), 255));
+    for (let i = 0; i < colours.length; i++) if (pixels[i] > INSIDE) colours[i] = MARKS[pixels[i] >> 1];
   }
   context.putImageData(image, 0, 0);
   if (view === "cutout") {
@@ -33,19 +46,24 @@ export function drawResult(canvas, photo, pixels, view) {
   }
 }
 
-function fillOverlay(colours, pixels, width) {
-  for (let i = 0; i < pixels.length; i++) {
-    colours[i] = MARKS[pixels[i] >> 1] || (pixels[i] & INSIDE ? CLEAR : DIMMED);
-  }
-  // The rim lies outside the object, so that it hides none of it.
-  const reach = Math.ceil(Math.sqrt(pixels.length) / 700);
+function labelsOf(pixels, count) {
+  if (pixels.length > count) return pixels.subarray(count);
+  const labels = new Uint8Array(count);
+  for (let i = 0; i < count; i++) labels[i] = pixels[i] & INSIDE ? FIRST_OBJECT : NO_OBJECT;
+  return labels;
+}
+
+// A rim lies outside its object, so that it hides none of it.
+function drawRims(colours, labels, width, rims) {
+  const reach = Math.ceil(Math.sqrt(labels.length) / 700);
   const markRim = (a, b) => {
-    if ((pixels[a] ^ pixels[b]) & INSIDE) colours[pixels[a] & INSIDE ? b : a] = RIM;
+    if (labels[a] > labels[b]) colours[b] = rims[labels[a]];
+    else if (labels[b] > labels[a]) colours[a] = rims[labels[b]];
   };
-  for (let row = 0; row < pixels.length; row += width) {
+  for (let row = 0; row < labels.length; row += width) {
     for (let i = row; i < row + width - reach; i++) markRim(i, i + reach);
   }
-  for (let i = reach * width; i < pixels.length; i++) markRim(i - reach * width, i);
+  for (let i = reach * width; i < labels.length; i++) markRim(i - reach * width, i);
 }
 
 // Strokes are in the photo's pixels, of which `reduction` make one of the canvas's.

@@ -1,9 +1,17 @@
+import os
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from subprocess import PIPE, Popen
+
 import numpy as np
 import pytest
 
-from segcut import Editor, io
+import segcut
+from segcut.editor.folder import Folder
+from segcut.editor.places import Options
 from segcut.editor.server import Server
-from segcut.editor.session import Session
+from segcut.io import write_image
 
 
 @pytest.fixture
@@ -21,12 +29,48 @@ def photo(discs):
 
 
 @pytest.fixture
-def session(photo, tmp_path):
-    outputs = {kind: tmp_path / f"{kind}.png" for kind in ("mask", "cutout", "scribbles")}
-    return Session(Editor(photo), io.Picture.of(photo), "<img src=x>写真.png", outputs)
+def reopen(photo, tmp_path, monkeypatch):
+    """Open two.png, or something else in the test's folder, as a new `segcut edit` would."""
+    monkeypatch.chdir(tmp_path)
+    write_image("two.png", photo)
+    folders = []
+
+    def start(source="two.png", **options):
+        folders.append(Folder(Path(source), Options(**options)))
+        return folders[-1]
+
+    yield start
+    for each in folders:
+        each.close()
 
 
 @pytest.fixture
-def address(session):
-    with Server(session).in_background() as address:
+def folder(reopen):
+    return reopen()
+
+
+@pytest.fixture
+def session(folder):
+    return folder.session(0)
+
+
+@pytest.fixture
+def address(folder):
+    with Server(folder).in_background() as address:
         yield address
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Start `segcut edit` in the test's folder, and return the process and its address."""
+
+    def start(*arguments):
+        words = [sys.executable, "-m", "segcut", "edit", *arguments, "--no-browser"]
+        environment = os.environ | {"PYTHONPATH": str(Path(segcut.__file__).parents[1])}
+        process = Popen(words, env=environment, cwd=tmp_path, stdout=PIPE, stderr=PIPE, text=True)
+        stack.enter_context(process)
+        stack.callback(process.kill)
+        return process, process.stdout.readline().strip()
+
+    with ExitStack() as stack:
+        yield start

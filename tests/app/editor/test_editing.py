@@ -3,8 +3,10 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 
+import maxflow_core as mc
 from segcut import Editor, read_image, samples, segment
-from segcut.editor import influence, live
+from segcut.editor import parameters
+from segcut.editor.live import LiveCut
 
 ON_RIGHT_DISC = [(184, 60), (196, 60)]
 
@@ -33,7 +35,9 @@ def test_strokes_are_hard_and_local_and_undo_exactly():
         markers = editor.markers
         assert_array_equal(editor.mask[markers > 0], markers[markers > 0] == 2)
         rows, columns = np.nonzero(editor.mask != masks[-1])
-        assert 0 < np.hypot(rows - y, columns - x).max() < influence.FARTHEST * len(photo) + 15
+        assert (
+            0 < np.hypot(rows - y, columns - x).max() < parameters.FARTHEST_REACH * len(photo) + 15
+        )
         masks.append(editor.mask)
     for mask in masks[-2::-1]:
         editor.undo()
@@ -79,11 +83,72 @@ def test_box_and_smoothness_keep_the_strokes_and_can_be_undone(photo, discs):
 
 
 def test_a_large_photo_is_edited_small_and_cut_at_full_size(photo, discs, monkeypatch):
-    monkeypatch.setattr(live, "LARGEST_PREVIEW", 4000)
+    monkeypatch.setattr(parameters, "LARGEST_PREVIEW", 4000)
     editor = Editor(photo[:-1, :-2])
     editor.paint(ON_RIGHT_DISC, 4, background=True)
     assert editor.preview.mask.shape == (40, 80)
     assert_array_equal(editor.mask, discs[0][:-1, :-2])
+
+
+def test_a_click_selects_and_the_other_kind_removes(photo, discs):
+    photo[discs[1]] = photo[discs[1]][:, [1, 0, 2]]  # a red disc and a green one
+    editor = Editor(photo)
+    editor.click((50, 60))
+    assert_array_equal(editor.mask, discs[0])
+    editor.click((190, 60))
+    assert_array_equal(editor.mask, discs[0] | discs[1])
+    editor.click((50, 50), background=True)
+    editor.erase([(50, 60)], 4)
+    assert_array_equal(editor.mask, discs[1])
+
+
+def test_a_click_leaves_the_work_elsewhere_alone(photo, discs):
+    editor = Editor(photo)
+    editor.paint([(20, 100), (60, 105)], 3)
+    before = editor.mask
+    editor.click((190, 60), background=True)
+    assert_array_equal(editor.mask, before & ~discs[1])
+
+
+def test_the_finer_pass_completes_a_quick_click_in_the_same_step(photo):
+    at_once, quick = Editor(photo), Editor(photo)
+    at_once.click((50, 60))
+    quick.click((50, 60), quick=True)
+    assert quick.preview.mask[60, 50] and quick.current.draft
+    quick.refine()
+    assert_array_equal(quick.preview.mask, at_once.mask)
+    quick.undo()
+    assert not quick.can_undo
+
+
+def test_objects_have_their_own_hints_and_share_one_history(photo, discs):
+    editor = Editor(photo)
+    editor.add_object("right")
+    editor.smoothness = 2
+    assert not editor.mask.any()
+    editor.box = (160, 30, 220, 90)
+    # The smaller lies on top.
+    assert_array_equal(editor.labels, 1 + discs[0] + 2 * discs[1])
+    assert len({each.colour for each in editor.objects}) == 2
+    editor.selected = 0
+    assert editor.box is None
+    editor.paint([(190, 60)], 0.5)
+    assert editor.labels[60, 190] == 2
+    editor.remove_object()
+    assert [each.name for each in editor.objects] == ["right"]
+    editor.remove_object()
+    assert not editor.mask.any()
+    editor.undo()
+    assert_array_equal(editor.labels, 1 + discs[1])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_kept_mask_is_the_minimum_cut(seed):
+    rng = np.random.default_rng(seed)
+    kept, (source, sink, *weights) = rng.random((9, 7)) < 0.5, rng.integers(0, 5000, (6, 9, 7))
+    edges = {(0, 1): weights[0], (1, 0): (weights[1], weights[2]), (1, -1): weights[3]}
+    live = LiveCut(mc.GridGraph(source, sink, edges), np.ones_like(kept), kept)
+    assert_array_equal(live.solve([], np.zeros(kept.shape)), kept)
 
 
 def test_a_stroke_covers_what_is_within_its_radius(photo):
@@ -105,6 +170,10 @@ def test_tiny_flat_photos(shape):
 @pytest.mark.parametrize(
     "mistake",
     [
+        lambda editor: editor.click((1, 2, 3)),
+        lambda editor: editor.describe("cup", "red"),
+        lambda editor: editor.add_object(7),
+        lambda editor: setattr(editor, "selected", 1),
         lambda editor: editor.paint([], 3),
         lambda editor: editor.paint([(1, np.nan)], 3),
         lambda editor: editor.paint([(1, 2, 3)], 3),
@@ -118,4 +187,4 @@ def test_a_mistake_changes_nothing(photo, mistake):
     before = editor.preview
     with pytest.raises(ValueError):
         mistake(editor)
-    assert editor.preview is before and not editor.can_undo
+    assert editor.preview.version is before.version and not editor.can_undo

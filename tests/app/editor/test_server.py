@@ -1,17 +1,18 @@
 import json
 import os
+import queue
 import signal
-import subprocess
-import sys
+import webbrowser
 from contextlib import closing
 from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import numpy as np
 import pytest
 
-import segcut
+from segcut.editor.browser import browsing
 from segcut.io import read_image, write_image
 
 STROKE = json.dumps({"action": "background", "points": [[184, 60], [196, 60]], "radius": 3})
@@ -49,6 +50,11 @@ def test_a_malformed_edit_is_explained(address, session):
     for body in [
         "{",
         "[]",
+        '{"action": "select", "point": [1]}',
+        '{"action": "go", "to": 1}',
+        '{"action": "look", "picture": "../x"}',
+        '{"action": "undo", "object": []}',
+        '{"action": "describe", "colour": "url(x)"}',
         '{"action": "object", "points": {}, "radius": 1}',
         '{"action": "object", "points": [[1, 2]], "radius": null}',
         '{"action": "box", "box": ["a", 2, 3, 4]}',
@@ -60,28 +66,52 @@ def test_a_malformed_edit_is_explained(address, session):
 
 
 def test_a_failed_save_keeps_the_work(address, session, tmp_path):
-    session.outputs["mask"] = tmp_path / "gone" / "mask.png"
+    session.files.outputs["mask"] = tmp_path / "gone" / "mask.png"
     ask(address, body=STROKE)
     status, reason = ask(address, body=SAVE)
     assert status == 400 and b"no folder" in reason and session.is_unsaved
 
 
+def test_a_tunnel_may_end_on_another_port(address):
+    headers = {"Host": "localhost:9000", "Origin": "http://localhost:9000"}
+    assert ask(address, body=STROKE, headers=headers)[0] == 200
+    assert ask(address, "{token}photo.png")[1].startswith(b"\x89PNG")
+
+
+def test_an_edit_of_an_older_revision_is_turned_down(address, session):
+    edit = json.loads(STROKE) | {"revision": 0}
+    assert ask(address, body=json.dumps(edit))[0] == 200
+    status, reply = ask(address, body=json.dumps({"action": "undo", "revision": 0}))
+    assert status == 409 and b"another tab" in reply and session.editor.can_undo
+
+
+def test_the_browser_is_given_a_private_file_and_not_the_token(monkeypatch):
+    opened = queue.Queue()
+    monkeypatch.setattr(webbrowser, "open", opened.put)
+    with browsing("http://127.0.0.1:1/secret/"):
+        argument = opened.get(timeout=10)
+        page = Path(url2pathname(urlsplit(argument).path))
+        assert "secret" not in argument and "/secret/" in page.read_text()
+        assert os.name == "nt" or not page.stat().st_mode & 0o077
+    assert not page.exists()
+
+
+def test_a_port_that_is_taken(cli, photo, address):
+    port = urlsplit(address).port
+    status, _, err = cli("edit", "two.png", "--port", port, "--no-browser")
+    assert status == 1 and f"cannot listen on port {port}" in err
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
-def test_the_command_from_address_to_ctrl_c(cli, photo, discs):
+def test_the_command_from_address_to_ctrl_c(cli, command, photo, discs):
     write_image("two.png", photo)
-    command = [sys.executable, "-m", "segcut", "edit", "two.png", "--no-browser"]
-    environment = os.environ | {"PYTHONPATH": str(Path(segcut.__file__).parents[1])}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=environment, **pipes) as process:
-        try:
-            address = process.stdout.readline().strip()
-            assert urlsplit(address).hostname == "127.0.0.1"
-            assert [ask(address, body=body)[0] for body in (STROKE, SAVE)] == [200, 200]
-            process.send_signal(signal.SIGINT)
-            out, err = process.communicate(timeout=60)
-        finally:
-            process.kill()
+    process, address = command("two.png", "--annotations", "all.json")
+    assert urlsplit(address).hostname == "127.0.0.1"
+    assert [ask(address, body=body)[0] for body in (STROKE, SAVE)] == [200, 200]
+    process.send_signal(signal.SIGINT)
+    out, err = process.communicate(timeout=60)
     assert process.returncode == 0 and "two.cutout.png" in out and "Traceback" not in err
+    assert json.loads(Path("all.json").read_text())["annotations"][0]["area"] == discs[0].sum()
     np.testing.assert_array_equal(read_image("two.mask.png") > 0, discs[0])
     assert cli("segment", "two.png", "--scribbles", "two.scribbles.png", "-o", "m.png").status == 0
     assert not read_image("m.png")[60, 190]
@@ -94,6 +124,9 @@ def test_the_command_from_address_to_ctrl_c(cli, photo, discs):
         ("two.png -o a.png --cutout a.png", "a file each"),
         ("two.png --scribbles two.png", "no strokes"),
         ("volume.npy", "for photos"),
+        ("two.png --prior none.png", "none.png"),
+        ("two.png --annotations a.geojson", ".json"),
+        (". -o one.png", "cannot share"),
     ],
 )
 def test_mistakes_come_before_the_address(cli, photo, arguments, cause):
