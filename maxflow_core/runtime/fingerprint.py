@@ -25,7 +25,8 @@ def _describe(value: Any, seen: set[Any]) -> Iterator[str]:
     if isinstance(value, numba.types.Type):
         yield str(value)
         if isinstance(value, numba.types.BaseTuple):
-            yield from _describe((getattr(value, "instance_class", None), *value.types), seen)
+            parts = getattr(value, "instance_class", None), getattr(value, "types", ())
+            yield from _describe(parts, seen)
     elif hasattr(value, "py_func"):
         yield repr(sorted(value.targetoptions.items()))
         yield from _describe(value.py_func, seen)

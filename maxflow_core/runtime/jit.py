@@ -68,8 +68,9 @@ def by_class(function: Function) -> Function:
     One kernel can then serve every class that has the method. It is called as a function because
     numba can only add a method to all NamedTuples at once, the host program's among them.
     """
+    options: Any = {**_HELPER, "forceinline": True}
 
-    @overload(function, jit_options={**_HELPER, "forceinline": True}, strict=False)
+    @overload(function, jit_options=options, strict=False)
     @functools.wraps(function)
     def choose(instance: Any, *_: Any) -> Any:
         return getattr(instance.instance_class, function.__name__)
