@@ -15,7 +15,7 @@ import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over
 from maxflow_core.algorithms.vision.search import grow_again, grow_anew
-from maxflow_core.distributed.letters import (
+from maxflow_core.distributed.messages import (
     UNREACHED,
     Letter,
     Mail,

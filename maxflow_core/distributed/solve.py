@@ -11,8 +11,8 @@ import numpy as np
 
 from maxflow_core.distributed.block import build, discharge
 from maxflow_core.distributed.chunked import ChunkedGrid
-from maxflow_core.distributed.letters import Packed, unpack_mask
-from maxflow_core.distributed.post import Post
+from maxflow_core.distributed.coordinator import Post
+from maxflow_core.distributed.messages import Packed, unpack_mask
 from maxflow_core.distributed.tiling import Box, Index, Tile
 from maxflow_core.distributed.workers import Workers, current_workers
 from maxflow_core.graphs.arrays import Mask, largest_magnitude

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from maxflow_core.algorithms.automatic import solve_for_forests
 from maxflow_core.algorithms.vision.forests import Forests
 from maxflow_core.algorithms.vision.search import grow_again
 from maxflow_core.graphs.arrays import INT32_MAX, Indices, Mask, Numbers
@@ -19,6 +18,7 @@ from maxflow_core.residual.closure import total_excess
 from maxflow_core.residual.lattice import Lattice, Layout, empty_lattice
 from maxflow_core.residual.network import NO_ARC, Edges, Residual, build_residual
 from maxflow_core.runtime.run import Run
+from maxflow_core.solving.auto.choice import solve_for_forests
 
 # Floats are scaled so that an edge can grow this many times over before it has to be clamped.
 _HEADROOM = 2**8

@@ -9,10 +9,10 @@ from maxflow_core.graphs.result import Cut, Flow
 from maxflow_core.numerics.capacities import INFINITE_ARCS, Scale
 from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs, unbounded_error
 from maxflow_core.runtime.run import Run
+from maxflow_core.solving.auto.tiny import as_plain_tiny, tiny_cut
 from maxflow_core.solving.forms import Answer, answer, require_solve_memory
 from maxflow_core.solving.precision import Problem, survey_of
 from maxflow_core.solving.registry import Solver, find_solver
-from maxflow_core.solving.tiny import as_plain_tiny, tiny_cut
 
 
 def min_cut(

@@ -8,11 +8,11 @@ from pathlib import Path
 from PIL import Image
 
 from segcut.bench import results
-from segcut.bench.arena import Arena, Trial
 from segcut.bench.instances import Instance, Problem
 from segcut.bench.peers import PEERS, Answer
-from segcut.bench.referee import Referee, fingerprint
 from segcut.bench.results import Journal, Result, write_csv
+from segcut.bench.trials import Arena, Trial
+from segcut.bench.validator import Referee, fingerprint
 from segcut.bench.worker import Crash, Worker
 
 LONG_RUN = 5  # seconds: a longer run is steady enough to need no repeat

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import maxflow_core as mc
-from maxflow_core.algorithms import automatic
 from maxflow_core.algorithms.vision import search, slabs
+from maxflow_core.solving.auto import choice
 from tests.core.oracles import random_grid, scipy_cut
 
 GRID_SOLVERS = ["grid-bk", "grid-eibfs", "auto"]
@@ -73,7 +73,7 @@ def test_auto_changes_solver_in_a_volume(monkeypatch, threads, rank, second):
 
 @pytest.mark.parametrize(("threads", "relabels"), [(1, 8), (2, 0)])
 def test_auto_takes_pseudoflow_for_sparse_seeds_on_a_wide_stencil(monkeypatch, threads, relabels):
-    monkeypatch.setattr(automatic, "_RELABELS", relabels)
+    monkeypatch.setattr(choice, "_RELABELS", relabels)
     rng = np.random.default_rng(0)
     seeds = np.zeros((260, 270), int)
     seeds[100:110, 90:150], seeds[:2], seeds[200, 30:200] = 1000, -1000, -1000

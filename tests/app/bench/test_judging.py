@@ -11,8 +11,8 @@ import maxflow_core as mc
 from segcut.bench import measure, ranking, tables
 from segcut.bench.instances import Problem
 from segcut.bench.peers import Answer
-from segcut.bench.referee import Referee
 from segcut.bench.results import Result
+from segcut.bench.validator import Referee
 from segcut.bench.worker import Crash, Worker
 
 CHAIN = mc.Graph.from_edges([0, 1], [1, 2], [5, 3], source=0, sink=2)

@@ -11,7 +11,7 @@ are fixed and nothing is drawn from them; then the same holds for label 1, and s
 import itertools
 from collections import Counter
 
-from maxflow_core.distributed.letters import Mail, Report, below, unpack_labels
+from maxflow_core.distributed.messages import Mail, Report, below, unpack_labels
 from maxflow_core.distributed.tiling import Index
 
 
