@@ -5,6 +5,7 @@ library likes best, or refuses with a ValueError. It returns the two steps that 
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
@@ -49,6 +50,11 @@ def pymaxflow(graph: AnyGraph) -> Steps:
     return Steps(build, lambda g: Answer(g.maxflow() + constant, ~g.get_grid_segments(nodes)))
 
 
+def pymaxflow_edges(graph: AnyGraph) -> Steps:
+    """PyMaxflow, given a grid too as a list of edges, which it may take faster."""
+    return pymaxflow(listed(graph))
+
+
 def ortools(graph: AnyGraph) -> Steps:
     """OR-Tools' push-relabel in C++."""
     from ortools.graph.python.max_flow import SimpleMaxFlow
@@ -70,7 +76,7 @@ def ortools(graph: AnyGraph) -> Steps:
     return Steps(build, solve)
 
 
-def thinhpf(graph: AnyGraph) -> Steps:
+def thinhpf(graph: AnyGraph, label_order: str = "hf", root_order: str = "lifo") -> Steps:
     """Chandran and Hochbaum's pseudoflow in C++. It gives its labels one call at a time."""
     from thinhpf import hpf
 
@@ -78,7 +84,7 @@ def thinhpf(graph: AnyGraph) -> Steps:
     tails, heads = arcs.tails.astype(np.uint32), arcs.heads.astype(np.uint32)
 
     def build() -> Any:
-        built = hpf(arcs.n_nodes, len(tails))
+        built = hpf(arcs.n_nodes, len(tails), label_order=label_order, root_order=root_order)
         built.add_node(arcs.n_nodes)
         built.set_source(arcs.source)
         built.set_sink(arcs.sink)
@@ -130,9 +136,16 @@ class Peer(NamedTuple):
         return find_spec(self.module) is not None
 
 
+# Where no one setting of a library wins on every graph, each is a peer, and the best one counts.
 PEERS = {
     "pymaxflow": Peer("maxflow", "PyMaxflow", pymaxflow),
+    "pymaxflow-edges": Peer("maxflow", "PyMaxflow", pymaxflow_edges),
     "thinhpf": Peer("thinhpf", "thinhpf", thinhpf),
+    "thinhpf-fifo": Peer("thinhpf", "thinhpf", partial(thinhpf, root_order="fifo")),
+    "thinhpf-low": Peer("thinhpf", "thinhpf", partial(thinhpf, label_order="lf")),
+    "thinhpf-low-fifo": Peer(
+        "thinhpf", "thinhpf", partial(thinhpf, label_order="lf", root_order="fifo")
+    ),
     "ortools": Peer("ortools", "ortools", ortools),
     "scipy": Peer("scipy", "scipy", scipy_dinic),
     "scipy-ek": Peer("scipy", "scipy", scipy_edmonds_karp),
@@ -140,25 +153,32 @@ PEERS = {
 }
 
 
+def _grid_arrays(grid: mc.GridGraph) -> list[NDArray]:
+    return [grid.source_capacity, grid.sink_capacity, *(pair[0] for pair in grid.edges.values())]
+
+
 def _suits_grid_calls(grid: mc.GridGraph) -> bool:
-    arrays = [grid.source_capacity, grid.sink_capacity, *(pair[0] for pair in grid.edges.values())]
     symmetric = all(forward is backward for forward, backward in grid.edges.values())
-    return symmetric and all(array.dtype.kind == "i" for array in arrays)
+    finite = all(np.isfinite(array).all() for array in _grid_arrays(grid))
+    return symmetric and finite and not any(grid.periodic)
 
 
 def _pymaxflow_grid(grid: mc.GridGraph) -> Steps:
     import maxflow
 
-    supply, demand = np.array(grid.source_capacity), np.array(grid.sink_capacity)
+    # It would convert arrays of any other type, on the clock.
+    floats = any(array.dtype.kind == "f" for array in _grid_arrays(grid))
+    kind, dtype = (maxflow.GraphFloat, "double") if floats else (maxflow.GraphInt, "long")
+    supply, demand, *forward = (np.array(array, dtype, order="C") for array in _grid_arrays(grid))
     stencil, n_edges = [], grid.n_edges
-    for offset, (weights, _) in grid.edges.items():
+    for offset, weights in zip(grid.edges, forward, strict=True):
         reach = max(map(abs, offset))
-        structure = np.zeros([2 * reach + 1] * len(offset), int)
+        structure = np.zeros([2 * reach + 1] * len(offset), dtype)
         structure[tuple(np.add(offset, reach))] = 1
-        stencil.append((np.array(weights), structure))
+        stencil.append((weights, structure))
 
     def build() -> tuple[Any, NDArray]:
-        built = maxflow.GraphInt(supply.size, n_edges)
+        built = kind(supply.size, n_edges)
         nodes = built.add_grid_nodes(supply.shape)
         for weights, structure in stencil:
             built.add_grid_edges(nodes, weights, structure, symmetric=True)

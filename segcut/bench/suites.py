@@ -1,4 +1,4 @@
-"""Named sets of instances, with the solvers and the patience that suit each."""
+"""Named sets of instances, with the solvers and the time limit that suit each."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -25,6 +25,8 @@ from segcut.bench.instances import (
 from segcut.bench.moves import SAMPLE_PAIR, move_instances
 
 DENSE_FAMILIES = ("acyclic-dense", "cre", "crh", "cd")
+PYMAXFLOW = "pymaxflow,pymaxflow-edges"
+THINHPF = "thinhpf,thinhpf-fifo,thinhpf-low,thinhpf-low-fifo"
 
 
 class Suite(NamedTuple):
@@ -74,11 +76,11 @@ def generated() -> Iterator[Instance]:
 
 SUITES = {
     "quick": Suite(lambda: growing(quick()), "all", 1),
-    "grids": Suite(grids, "auto,auto@2,grid-bk,grid-eibfs,bk,pymaxflow", 60),
-    "bare": Suite(partial(grids, BARE), "auto,auto@2,grid-bk,grid-eibfs,hpf,pymaxflow", 60),
-    "volumes": Suite(volumes, "auto,auto@2,grid-eibfs,hpf,pymaxflow", 120),
-    "moves": Suite(moves, "auto,bk,eibfs,hpf,pymaxflow,thinhpf", 10),
-    "networks": Suite(networks, "auto,h-prf,hpf,ortools,thinhpf", 10),
+    "grids": Suite(grids, f"auto,auto@2,grid-bk,grid-eibfs,bk,{PYMAXFLOW}", 60),
+    "bare": Suite(partial(grids, BARE), f"auto,auto@2,grid-bk,grid-eibfs,hpf,{PYMAXFLOW}", 60),
+    "volumes": Suite(volumes, f"auto,auto@2,grid-eibfs,hpf,{PYMAXFLOW}", 120),
+    "moves": Suite(moves, f"auto,bk,eibfs,hpf,pymaxflow,{THINHPF}", 10),
+    "networks": Suite(networks, f"auto,h-prf,hpf,ortools,{THINHPF}", 10),
     "generated": Suite(lambda: growing(generated()), "all", 1),
 }
 

@@ -23,7 +23,7 @@ def run(inputs: list[Path]) -> Iterator[Row]:
         graphs = [make(rng) for _ in range(DISTINCT)]
         calls = {
             solver: partial(solve_all, [steps_of(solver, graph) for graph in graphs])
-            for solver in with_peers("auto", "pymaxflow", "ortools")
+            for solver in with_peers("auto", "pymaxflow", "pymaxflow-edges", "ortools", "thinhpf")
         }
         times = race(calls, repeats=GRAPHS // DISTINCT)
         yield {

@@ -4,6 +4,7 @@ import pytest
 import maxflow_core as mc
 from segcut.bench.forms import cut_cost
 from segcut.bench.peers import PEERS
+from segcut.bench.suites import SUITES
 
 
 def awkward_graphs(rng):
@@ -16,6 +17,8 @@ def awkward_graphs(rng):
     yield mc.GridGraph(supply, demand, {(0, 1): forward, (2, -1): backward})
     yield mc.GridGraph(supply, demand, {(1, 0): (forward, backward)})
     yield mc.GridGraph(np.where(supply > 15, np.inf, supply), demand, {(1, 1): forward})
+    yield mc.GridGraph(supply.astype(float), demand, {(0, 1): forward.astype(np.uint8), (1, 0): 2})
+    yield mc.GridGraph(supply, demand, {(0, 1): forward, (4, 0): backward}, periodic=True)
     yield mc.Graph.from_edges([], [], [], source=0, sink=1)
 
 
@@ -40,3 +43,21 @@ def test_a_peer_gets_the_same_problem_as_we_do(name, seed):
 def test_a_peer_is_not_given_what_it_cannot_hold(name, capacity, cause):
     with pytest.raises(ValueError, match=cause):
         steps(name, mc.Graph.from_edges([0, 1], [1, 2], capacity, source=0, sink=2))
+
+
+@pytest.mark.parametrize("suite", ["networks", "moves"])
+def test_thinhpf_runs_in_each_of_its_orders(suite):
+    names = [name for name in SUITES[suite].solvers.split(",") if name.startswith("thinhpf")]
+    built = [steps(name, mc.generators.ak(2)).build() for name in names]
+    assert {type(graph).__name__[-6:] for graph in built} == {
+        "HFLIFO",
+        "HFFIFO",
+        "LFLIFO",
+        "LFFIFO",
+    }
+
+
+@pytest.mark.parametrize("name", ["pymaxflow", "pymaxflow-edges"])
+def test_pymaxflow_keeps_the_fractions_of_a_grid(name):
+    graph = mc.GridGraph([[0.75, 0]], [[0, 0.5]], {(0, 1): 0.25})
+    assert steps(name, graph).run().value == 0.25
