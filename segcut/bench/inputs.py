@@ -77,7 +77,9 @@ class Finder:
                 if _suffix(target) not in (*DIMACS, ".sol"):
                     continue
                 if size > shutil.disk_usage(folder).free // 2:
-                    raise ValueError(f"there is no room to unpack {name} from {archive}")
+                    raise ValueError(
+                        f"there is not enough disk space to unpack {name} from {archive}"
+                    )
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with target.open("wb") as file:
                     shutil.copyfileobj(content, file)

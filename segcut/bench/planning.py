@@ -17,7 +17,7 @@ DEFAULT_TIME_LIMIT = 10
 def make_plan(
     inputs: list[str], finder: Finder, solvers: str | None, time_limit: float | None, repeats: int
 ) -> Plan:
-    """Named suites lend their solvers and their limit to the whole run, unless those are given."""
+    """Unless they are given, the solvers and the time limit are those of the named suites."""
     inputs = list(dict.fromkeys(inputs)) or ["quick"]
     suites = [SUITES[word] for word in inputs if word in SUITES]
     if solvers is None:

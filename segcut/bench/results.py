@@ -83,7 +83,7 @@ class Journal:
         self.path = folder / "journal.jsonl"
         self.reused = 0
         self._earlier: dict[tuple[str, str, str], Result] = {}
-        _claim(folder / "machine.json", resuming=self.path.exists())
+        _check_machine(folder / "machine.json", resuming=self.path.exists())
         for line in self.path.read_bytes().splitlines() if self.path.exists() else ():
             with contextlib.suppress(ValueError, TypeError):  # a line that was cut short
                 result = Result(**json.loads(line))
@@ -143,7 +143,7 @@ def record_machine(path: Path) -> None:
         staged.write_text(json.dumps(describe_machine(), indent=2) + "\n")
 
 
-def _claim(path: Path, resuming: bool) -> None:
+def _check_machine(path: Path, resuming: bool) -> None:
     """Record the machine, and refuse to mix its figures with another's."""
     if resuming and path.exists():
         earlier, now = json.loads(path.read_text()), describe_machine()

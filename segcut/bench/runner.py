@@ -11,8 +11,8 @@ from segcut.bench import results
 from segcut.bench.instances import Instance, Problem
 from segcut.bench.peers import PEERS, Answer
 from segcut.bench.results import Journal, Result, write_csv
-from segcut.bench.trials import Arena, Trial
-from segcut.bench.validator import Referee, fingerprint
+from segcut.bench.trials import Trial, Trials
+from segcut.bench.validator import Validator, fingerprint
 from segcut.bench.worker import Crash, Worker
 
 LONG_RUN = 5  # seconds: a longer run is steady enough to need no repeat
@@ -50,18 +50,18 @@ class Runner:
         except (ValueError, OSError, OverflowError, MemoryError, ImportError) as error:
             self.give_up(instance, results.printable(str(error)))
             return
-        self.worker.host(Arena(problem.graph, self.plan.time_limit))
+        self.worker.load(Trials(problem.graph, self.plan.time_limit))
         entries = self.entries(instance, problem)
         for entry in filter(self.is_due, entries):
-            with self.blaming(entry):
+            with self.recording_failure(entry):
                 entry.compile_seconds += self.worker.call("warm_up", entry.solver)
         certified = self.certify()
         if certified and problem.illustrate:
             self.pictures[instance.name] = _thumbnail(problem, certified)
-        self.take_turns(entries, Referee(problem, certified))
+        self.take_turns(entries, Validator(problem, certified))
 
     def entries(self, instance: Instance, problem: Problem) -> list[Result]:
-        """A result for each solver: blank, taken over from an earlier run, or a foregone one."""
+        """A result for each solver: blank, resumed, or a time-out that a smaller graph implies."""
         graph, limit = problem.graph, self.plan.time_limit
         facts = fingerprint(problem), graph.n_nodes, graph.n_edges
         late = {
@@ -77,15 +77,15 @@ class Runner:
             entries.append(self.journal.resume(blank))
         return entries
 
-    def take_turns(self, entries: list[Result], referee: Referee) -> None:
+    def take_turns(self, entries: list[Result], validator: Validator) -> None:
         """Each repeat starts with another solver, as the first after a pause is the slowest."""
         self.results += entries
         for repeat in range(self.plan.repeats):
             first = repeat * len(entries) // self.plan.repeats
             for entry in entries[first:] + entries[:first]:
                 if self.is_due(entry) and len(entry.totals) <= repeat:
-                    with self.blaming(entry):
-                        self.enter(entry, self.trial(entry.solver), referee)
+                    with self.recording_failure(entry):
+                        self.add_trial(entry, self.trial(entry.solver), validator)
                     self.journal.record(entry)
                     self.write_results()
                 if repeat == 0:
@@ -104,8 +104,8 @@ class Runner:
         return self.worker.call("run", solver, timeout=self.plan.time_limit + grace)
 
     @staticmethod
-    def enter(entry: Result, trial: Trial, referee: Referee) -> None:
-        entry.status, entry.note = referee.judge(trial.answer)
+    def add_trial(entry: Result, trial: Trial, validator: Validator) -> None:
+        entry.status, entry.note = validator.validate(trial.answer)
         entry.value, entry.stats = trial.answer.value, dict(trial.answer.stats)
         entry.compile_seconds += trial.compile_seconds
         entry.build_seconds.append(trial.build_seconds)
@@ -113,21 +113,20 @@ class Runner:
         entry.peak_bytes.append(trial.peak_bytes)
 
     def certify(self) -> Answer | None:
-        patience = 60 + 10 * self.plan.time_limit
+        time_limit = 60 + 10 * self.plan.time_limit
         for solver in CERTIFIERS:
             with contextlib.suppress(TimeoutError, ValueError, Crash):
-                return self.worker.call("certify", solver, patience)
+                return self.worker.call("certify", solver, time_limit)
         return None
 
     @contextlib.contextmanager
-    def blaming(self, entry: Result) -> Iterator[None]:
+    def recording_failure(self, entry: Result) -> Iterator[None]:
         """Turn a solver's failure into its result."""
         try:
             yield
         except TimeoutError:
-            if (
-                not entry.status
-            ):  # a repeat that just misses the limit leaves the first run standing
+            # A repeat that just misses the limit leaves the first run's result standing.
+            if not entry.status:
                 entry.status = results.TIMEOUT
         except ValueError as error:
             entry.status, entry.note = results.REFUSED, str(error)

@@ -21,15 +21,15 @@ class Trial(NamedTuple):
     peak_bytes: float
 
 
-class Arena:
+class Trials:
     def __init__(self, graph: AnyGraph, time_limit: float) -> None:
         self.graph, self.time_limit = graph, time_limit
         self.steps: dict[str, Steps] = {}
 
     def warm_up(self, name: str) -> float:
-        """Solve a toy of the same form, and return the seconds that went into compiling."""
+        """Solve a small example of the same form, and return the seconds spent compiling."""
         with compiling() as compiled:
-            _solve_toy(name, _form(self.graph))
+            _solve_example(name, _form(self.graph))
         return compiled.value
 
     def prepare(self, name: str) -> None:
@@ -37,7 +37,7 @@ class Arena:
             self.steps[name] = steps_of(name, self.graph, self.time_limit)
 
     def run(self, name: str) -> Trial:
-        """One timed solve. If it reaches a kernel that the toy did not, it is made again."""
+        """One timed solve. If it reaches a kernel that the example did not, it is made again."""
         trial, compile_seconds = once_compiled(lambda: _trial(self.steps[name]))
         if trial is None:
             raise TimeoutError
@@ -45,7 +45,7 @@ class Arena:
 
     def certify(self, solver: str, time_limit: float) -> Answer:
         """A cut, with a flow of the same value that `verify` has accepted."""
-        mc.max_flow(_toy(_form(self.graph)), solver)
+        mc.max_flow(_example(_form(self.graph)), solver)
         flow = mc.max_flow(self.graph, solver, time_limit=time_limit)
         mc.verify(self.graph, flow)
         return Answer(flow.value, flow.source_side)
@@ -67,7 +67,7 @@ def _form(graph: AnyGraph) -> str:
     return "terminals" if graph.source is None else "network"
 
 
-def _toy(form: str) -> AnyGraph:
+def _example(form: str) -> AnyGraph:
     if form == "network":
         return mc.generators.genrmf(2, 3)
     grid = recipes.denoising_graph(np.zeros((4, 4, 3)), 4)
@@ -75,5 +75,5 @@ def _toy(form: str) -> AnyGraph:
 
 
 @functools.cache
-def _solve_toy(name: str, form: str) -> None:
-    steps_of(name, _toy(form)).run()
+def _solve_example(name: str, form: str) -> None:
+    steps_of(name, _example(form)).run()

@@ -12,8 +12,8 @@ from segcut.bench.results import OK, UNCERTIFIED, WRONG
 from segcut.io.solutions import same_value
 
 
-class Referee:
-    """Holds each answer, its value and its labels both, against a certified one."""
+class Validator:
+    """Compares the value and the labels of each answer with a certified one."""
 
     def __init__(self, problem: Problem, certified: Answer | None) -> None:
         self.problem, self.certified = problem, certified
@@ -21,7 +21,7 @@ class Referee:
         if certified:
             self.costs[np.packbits(certified.source_side).tobytes()] = certified.value
 
-    def judge(self, answer: Answer) -> tuple[str, str]:
+    def validate(self, answer: Answer) -> tuple[str, str]:
         """A status, and the reason if it is not OK."""
         graph, published = self.problem.graph, self.problem.published_value
         side = answer.source_side.ravel()[: graph.n_nodes]

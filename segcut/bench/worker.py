@@ -13,30 +13,30 @@ class Crash(Exception):
 
 
 class Worker:
-    """Calls the methods of a resident object. After a death, the next call starts afresh."""
+    """Calls the methods of a loaded object. After a death, the next call starts afresh."""
 
     def __init__(self) -> None:
         self._process: Any = None
-        self._resident: object = None
-        self._housed = False
+        self._target: object = None
+        self._is_loaded = False
 
-    def host(self, resident: object) -> None:
-        self._resident, self._housed = resident, False
+    def load(self, target: object) -> None:
+        self._target, self._is_loaded = target, False
 
     def call(self, method: str, *arguments: Any, timeout: float | None = None) -> Any:
         """Return or raise as the method does; or raise TimeoutError or Crash."""
         if self._process is None:
             self._start()
-        if not self._housed:
-            self._exchange((None, self._resident), None)
-            self._housed = True
+        if not self._is_loaded:
+            self._exchange((None, self._target), None)
+            self._is_loaded = True
         return self._exchange((method, arguments), timeout)
 
     def close(self) -> int | None:
         """End the process, and return its exit code."""
         if self._process is None:
             return None
-        process, self._process, self._housed = self._process, None, False
+        process, self._process, self._is_loaded = self._process, None, False
         process.kill()
         process.join()
         self._pipe.close()
@@ -68,19 +68,19 @@ class Worker:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    os.dup2(2, 1)  # a library's chatter is not a result
+    os.dup2(2, 1)  # what a library prints goes to stderr, apart from the results
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    resident = None
+    target = None
     while True:
         try:
             method, arguments = pipe.recv()
         except EOFError:
             return
         if method is None:
-            resident = arguments
+            target = arguments
             pipe.send((None, None))
         else:
-            pipe.send(_outcome(getattr(resident, method), arguments))
+            pipe.send(_outcome(getattr(target, method), arguments))
 
 
 def _outcome(function: Any, arguments: tuple[Any, ...]) -> tuple[Any, Exception | None]:

@@ -39,15 +39,15 @@ def runs(monkeypatch):
         def __init__(self):
             self.faults = {}
 
-        def host(self, resident):
-            self.resident = resident
+        def load(self, target):
+            self.target = target
 
         def call(self, method, name, *arguments, timeout=None):
             if method == "run":
                 self.append(name)
                 if fault := self.faults.pop(len(self), None):
                     raise fault
-            return getattr(self.resident, method)(name, *arguments)
+            return getattr(self.target, method)(name, *arguments)
 
         def close(self):
             pass

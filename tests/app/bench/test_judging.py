@@ -12,7 +12,7 @@ from segcut.bench import measure, ranking, tables
 from segcut.bench.instances import Problem
 from segcut.bench.peers import Answer
 from segcut.bench.results import Result
-from segcut.bench.validator import Referee
+from segcut.bench.validator import Validator
 from segcut.bench.worker import Crash, Worker
 
 CHAIN = mc.Graph.from_edges([0, 1], [1, 2], [5, 3], source=0, sink=2)
@@ -31,22 +31,22 @@ RIGHT = Answer(3, np.array([True, True, False]))
     ],
 )
 def test_value_and_labels_are_both_judged(answer, certified, published, status):
-    assert Referee(Problem(CHAIN, None, published), certified).judge(answer)[0] == status
+    assert Validator(Problem(CHAIN, None, published), certified).validate(answer)[0] == status
 
 
 def test_a_worker_outlives_a_hang_and_a_crash():
     with closing(Worker()) as worker:
-        worker.host({"fine": 7})
+        worker.load({"fine": 7})
         assert worker.call("get", "fine") == 7
         with pytest.raises(Crash, match="KeyError"):
             worker.call("pop", "missing")
-        worker.host(time.sleep)
+        worker.load(time.sleep)
         with pytest.raises(TimeoutError):
             worker.call("__call__", 1000, timeout=0.01)
-        worker.host(os._exit)
+        worker.load(os._exit)
         with pytest.raises(Crash, match="exit code 9"):
             worker.call("__call__", 9)
-        worker.host(functools.partial(int))
+        worker.load(functools.partial(int))
         with pytest.raises(ValueError, match="seven"):
             worker.call("__call__", "seven")
 
