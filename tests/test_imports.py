@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 def layers(package):
     """Each part's row in the package's table."""
     section = (ROOT / "docs/architecture.md").read_text("utf-8").split(f"## {package}:")[1]
-    cells = re.findall(r"^\| (`.*?) \|", section.split("\n## ")[0], re.M)
+    cells = re.findall(r"^\| (`.*?) \|", section.split("\n##")[0], re.M)
     return {part: row for row, cell in enumerate(cells) for part in re.findall(r"`(\w+)`", cell)}
 
 

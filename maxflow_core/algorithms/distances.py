@@ -57,7 +57,7 @@ def gather_level(net: Net, label: Indices, unlabelled: int, order: Indices, end:
     for node in range(np.uint32(label.size)):
         if label[node] == unlabelled:
             for slot in range(first_slot(net, node), end_slot(net, node)):
-                # Room comes first, as a node in a lattice's margin has no neighbours to look at.
+                # Test this first: a node in a lattice's margin has no neighbours to look at.
                 has_capacity = net.residual[arc_at(net, node, slot)] > 0
                 if has_capacity and label[neighbour(net, node, slot)] + 1 == above:
                     label[node], order[end] = above, node
@@ -84,7 +84,7 @@ def fill(label: Indices, value: int) -> None:
 
 @inline
 def is_admissible(net: Residual, label: Indices, arc: int, tail_label: int) -> bool:
-    """Whether an arc has room and leads one label down."""
+    """Whether an arc has residual capacity and leads one label down."""
     return label[net.head[arc]] + 1 == tail_label and net.residual[arc] > 0
 
 

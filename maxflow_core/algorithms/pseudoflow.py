@@ -1,10 +1,11 @@
 """Hochbaum's pseudoflow method (2008), highest label first, after Chandran and Hochbaum (2009).
 
 The nodes form a forest in which only roots have an excess or a deficit. A tree whose root has
-excess is strong. It looks for a merger arc, which has room and leads one label down; hangs itself
-from that arc; and pushes its excess towards the new root, splitting wherever an arc is too narrow.
+excess is strong. It looks for a merger arc, a residual arc that leads one label down. It
+hangs itself from that arc, and pushes its excess towards the new root, splitting wherever an arc is
+too narrow.
 
-Labels fall by at most one along an arc with room, are 0 at deficits, and never fall from a parent
+Labels fall by at most one along a residual arc, are 0 at deficits, and never fall from a parent
 to its child. A node labelled n can reach no deficit.
 """
 
@@ -34,7 +35,6 @@ PERIOD = 2
 # The same where deficits are everywhere, as in a picture. A tree is then never far from one, and
 # cutting it up costs more than its labels gain.
 CROWDED_PERIOD = 16
-LONG_PATH = 64  # pushes, which take about as long as a step on a link-cut tree and its upkeep
 COUNTS = "pushes", "relabels", "mergers", "gaps", "global_relabels"
 
 
@@ -56,14 +56,20 @@ class LongPaths(Exception):
 
 
 def solve(
-    net: Net, excess: Numbers, run: Run, patience: int = INT64_MAX, most_relabels: int = INT64_MAX
+    net: Net,
+    excess: Numbers,
+    run: Run,
+    *,
+    long_path: int = 0,
+    patience: int = INT64_MAX,
+    most_relabels: int = INT64_MAX,
 ) -> None:
     """Merge and relabel until no excess can reach a deficit, or until `most_relabels`.
 
-    Raises LongPaths once a run of mergers has taken `patience` pushes beyond LONG_PATH each.
+    Raises LongPaths once a run of mergers has taken `patience` pushes beyond `long_path` each.
     """
     flow = start_pseudoflow(excess)
-    run.drive(process_roots, net, flow, patience, most_relabels)
+    run.drive(process_roots, net, flow, long_path, patience, most_relabels)
     run.count(**{name: flow.tally[name] for name in COUNTS})
     if flow.tally.overrun > patience:
         raise LongPaths
@@ -80,7 +86,7 @@ def start_pseudoflow(excess: Numbers) -> Pseudoflow:
 
 @kernel
 def process_roots(
-    net: Net, flow: Pseudoflow, patience: int, most_relabels: int, budget: int
+    net: Net, flow: Pseudoflow, long_path: int, patience: int, most_relabels: int, budget: int
 ) -> bool:
     tally = flow.tally
     limit = tally.scans + tally.pushes + budget
@@ -88,7 +94,7 @@ def process_roots(
         if tally.overrun > patience or tally.relabels > most_relabels:
             return True
         if tally.relabels >= tally.due:
-            start_afresh(net, flow)
+            relabel_globally(net, flow)
         if flow.strong.span.length == 0:
             return True
         root = pop_highest(flow.strong)
@@ -102,12 +108,12 @@ def process_roots(
             merge(net, flow, node, flow.current[node])
             before = tally.pushes
             push_excess(net, flow, root)
-            tally.overrun = max(tally.overrun + tally.pushes - before - LONG_PATH, 0)
+            tally.overrun = max(tally.overrun + tally.pushes - before - long_path, 0)
     return False
 
 
 @inline
-def start_afresh(net: Net, flow: Pseudoflow) -> None:
+def relabel_globally(net: Net, flow: Pseudoflow) -> None:
     """Label each node with its distance to a deficit, and cut off any that is below its parent.
 
     The papers do without this. Then a large tree that has lost its way to the deficits must

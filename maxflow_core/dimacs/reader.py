@@ -51,7 +51,7 @@ class _Reader:
         self.terminals: dict[str, int] = {}
         self.constant: float | None = None
         self.parts: list[tuple[Indices, Indices, Numbers]] = []
-        # The place to blame: a position in a block that follows so many lines.
+        # For error messages: the position in the current block, and the lines before that block.
         self.lines_before, self.block, self.position = 0, b"", 0
 
     def read(self, block: bytes) -> None:
@@ -80,9 +80,11 @@ class _Reader:
     def take_arcs(self) -> None:
         """Take the rest of the block, leaving to `take_line` what the scanner does not know."""
         text = np.frombuffer(self.block, np.uint8)
-        room = min(self.arcs_to_come, len(text) // _SHORTEST_ARC_LINE)
-        tails, heads = np.empty((2, room), np.uint32)
-        scan = Scan(tails, heads, np.empty(room, np.int64), np.empty(room), np.empty_like(text))
+        most_arcs = min(self.arcs_to_come, len(text) // _SHORTEST_ARC_LINE)
+        tails, heads = np.empty((2, most_arcs), np.uint32)
+        scan = Scan(
+            tails, heads, np.empty(most_arcs, np.int64), np.empty(most_arcs), np.empty_like(text)
+        )
         n_arcs = n_spelled = 0
         while self.position < len(text):
             self.position, n_arcs, n_spelled = scan_arcs(

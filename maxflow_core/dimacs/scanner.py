@@ -21,7 +21,7 @@ _TENTH_OF_LARGEST, _LAST_DIGIT_OF_LARGEST = divmod(2**63 - 1, 10)
 
 
 class Scan(NamedTuple):
-    """Room for the arcs of one block of text.
+    """Arrays for the arcs of one block of text.
 
     Where a capacity is not a plain int64, its entry is the complement of its position in the
     text, which is negative, and its value is in `decimal`. If that is NaN, the word is left to
@@ -39,7 +39,7 @@ class Scan(NamedTuple):
 def scan_arcs(
     text: Text, start: int, n_nodes: int, scan: Scan, n_arcs: int, n_spelled: int
 ) -> tuple[int, int, int]:
-    """Take arcs, comments and blank lines, until another kind of line or a lack of room.
+    """Take arcs, comments and blank lines, until another kind of line or until `scan` is full.
 
     Returns where that line starts, and the new `n_arcs` and `n_spelled`.
     """

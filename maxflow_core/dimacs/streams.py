@@ -101,7 +101,7 @@ def _whole_lines(text: io.TextIOWrapper, path: FileName) -> Iterator[bytes]:
 
 
 def _encoding(start: bytes) -> str:
-    """A DIMACS file opens in ASCII, so zero bytes betray a wide encoding that has no mark."""
+    """A DIMACS file opens in ASCII, so zero bytes show UTF-16 or UTF-32 even with no mark."""
     for wide in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         first = codecs.decode(start[:4], wide, "replace")[:1]
         if first == "\ufeff" or "\0" < first < "\x80":

@@ -29,6 +29,18 @@ def write_dimacs(graph: Graph | GridGraph, path: FileName) -> None:
         with a reverse capacity becomes two arcs.
     path : path-like
         A name that ends in .gz, .bz2 or .xz is compressed. The file appears whole or not at all.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "arc.max")
+    ...     write_dimacs(Graph.from_edges([0], [1], 5, source=0, sink=1), path)
+    ...     print(path.read_text(), end="")
+    p max 2 1
+    n 1 s
+    n 2 t
+    a 1 2 5
     """
     if not isinstance(graph, Graph | GridGraph):
         raise TypeError(f"graph must be a Graph or a GridGraph, not {type(graph).__name__}")

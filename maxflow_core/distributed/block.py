@@ -6,7 +6,7 @@ deficits to the neighbours. That is the paper's method with every arc reversed, 
 end the nodes with a label are the smallest source side.
 
 A block keeps the arcs that enter its nodes, and no other block uses them. Between discharges,
-the arcs that leave it have no room, and its halo has no excess.
+the arcs that leave it have no capacity, and its halo has no excess.
 """
 
 import copy
@@ -14,13 +14,13 @@ import copy
 import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over
-from maxflow_core.algorithms.vision.search import grow_again, grow_anew
+from maxflow_core.algorithms.vision.search import BK, grow_again, grow_anew
 from maxflow_core.distributed.messages import (
     UNREACHED,
-    Letter,
-    Mail,
+    Dependence,
+    Inbox,
+    Message,
     Packed,
-    Reliance,
     Report,
     below,
     pack_labels,
@@ -35,6 +35,7 @@ from maxflow_core.numerics.capacities import Scale
 from maxflow_core.residual.closure import total_excess
 from maxflow_core.residual.lattice import Layout, build_lattice
 from maxflow_core.runtime.run import Run
+from maxflow_core.solving.auto.handover import BK_FIRST
 
 
 def build(graph: GridGraph, tile: Tile, scale: Scale) -> tuple["Block", Report]:
@@ -43,9 +44,9 @@ def build(graph: GridGraph, tile: Tile, scale: Scale) -> tuple["Block", Report]:
     return block, block.start()
 
 
-def discharge(block: "Block", mail: Mail, gap: int) -> tuple["Block", Report]:
+def discharge(block: "Block", inbox: Inbox, gap: int) -> tuple["Block", Report]:
     """Discharge a block in place. For the task to be pure, it must be given a copy."""
-    return block, block.discharge(mail, gap)
+    return block, block.discharge(inbox, gap)
 
 
 class Block:
@@ -57,7 +58,7 @@ class Block:
         self.tile, self.layout = tile, Layout(graph.shape, graph.edges)
         self.net, self.excess = build_lattice(graph, self.layout, scale)
         self.seams = find_seams(tile, self.layout)
-        self.heard = np.full(len(self.seams.outer), UNREACHED, np.int32)  # the halo's labels
+        self.halo_labels = np.full(len(self.seams.outer), UNREACHED, np.int32)
 
     def __getstate__(self) -> dict:
         """Without the queues, which are as long as the block and all but empty."""
@@ -75,7 +76,7 @@ class Block:
     def __deepcopy__(self, _: dict) -> "Block":
         """The geometry never changes, and is shared."""
         state, twin = self.__getstate__(), object.__new__(Block)
-        changing = {name: state[name] for name in ("net", "heard", "forests")}
+        changing = {name: state[name] for name in ("net", "halo_labels", "forests")}
         twin.__setstate__(state | copy.deepcopy(changing))
         return twin
 
@@ -85,7 +86,7 @@ class Block:
         A block is copied to be discharged, and again to be spilled or sent. Unless that is
         counted, a worker keeps so many that the copies take it past its memory limit.
         """
-        parts = self.net.residual, self.heard, *self.forests[:6], *self.seams
+        parts = self.net.residual, self.halo_labels, *self.forests[:6], *self.seams
         return 3 * sum(getattr(part, "nbytes", 0) for part in parts)
 
     def start(self) -> Report:
@@ -93,43 +94,45 @@ class Block:
         residual, seams, supplied = self.net.residual, self.seams, total_excess(self.excess)
         inward, outward = residual[seams.inward], residual[seams.outward]
         residual[seams.inward] = residual[seams.outward] = 0
-        self.forests = grow_anew(self.net, self.excess, Run(threads=1), "auto")
+        self.forests = grow_anew(self.net, self.excess, Run(threads=1), BK_FIRST)
         residual[seams.inward], residual[seams.outward] = inward, outward
-        # Until the neighbours' first letters are read, any arc may have room.
-        return self._report(self._own_labels(), self.heard, supplied, first=True)
+        # Until the neighbours' first messages are read, any arc may have capacity.
+        return self._report(self._own_labels(), self.halo_labels, supplied, first=True)
 
-    def discharge(self, mail: Mail, gap: int) -> Report:
+    def discharge(self, inbox: Inbox, gap: int) -> Report:
         """Serve the deficits from the block's own excess, and then from ever farther away."""
         supplied, outer = total_excess(self.excess), self.seams.outer
         former_roots = outer[self._is_reached(outer)]
-        changed = np.concatenate([former_roots, *self._read(mail)])
-        grow_again(self.net, self.forests, changed, Run(threads=1), "auto")
-        labels, halo = self._own_labels(), below(gap, self.heard)
-        dry = np.flatnonzero(labels == UNREACHED)  # the edges whose inner end has no label yet
-        while len(useful := self._inlets(dry, halo)):
+        changed = np.concatenate([former_roots, *self._read(inbox)])
+        grow_again(self.net, self.forests, changed, Run(threads=1), BK_FIRST)
+        labels, halo = self._own_labels(), below(gap, self.halo_labels)
+        unlabelled = np.flatnonzero(
+            labels == UNREACHED
+        )  # the edges whose inner end has no label yet
+        while len(useful := self._open_inward(unlabelled, halo)):
             level = halo[useful].min()
             self._draw_from(outer[useful[halo[useful] == level]])
-            reached = self._is_reached(self.seams.inner[dry])
-            labels[dry[reached]], dry = level + 1, dry[~reached]
+            reached = self._is_reached(self.seams.inner[unlabelled])
+            labels[unlabelled[reached]], unlabelled = level + 1, unlabelled[~reached]
         self.excess[outer] = 0
         return self._report(labels, halo, supplied, first=False)
 
-    def _read(self, mail: Mail) -> list[Indices]:
+    def _read(self, inbox: Inbox) -> list[Indices]:
         """Take in labels and flow. Return the nodes from which flow was drawn."""
         drawn = []
-        for writer, letter in mail:
-            span = self.seams.spans[writer]
-            self.heard[span] = unpack_labels(letter.labels)
-            if letter.gained:
-                amounts = letter.gained.unpack(self.excess.dtype)
+        for sender, message in inbox:
+            span = self.seams.spans[sender]
+            self.halo_labels[span] = unpack_labels(message.labels)
+            if message.gained:
+                amounts = message.gained.unpack(self.excess.dtype)
                 self.net.residual[self.seams.inward[span]] += amounts
-                if letter.is_flow:
+                if message.is_flow:
                     drawn.append(self.seams.inner[span][amounts > 0])
                     np.subtract.at(self.excess, drawn[-1], amounts[amounts > 0])
         return drawn
 
-    def _inlets(self, edges: Numbers, halo: Numbers) -> Numbers:
-        """Those of the edges that have room inward from a labelled node."""
+    def _open_inward(self, edges: Numbers, halo: Numbers) -> Numbers:
+        """Those of the edges that have a residual arc inward from a labelled node."""
         edges = edges[halo[edges] != UNREACHED]
         return edges[self.net.residual[self.seams.inward[edges]] > 0]
 
@@ -140,7 +143,7 @@ class Block:
         """
         while len(roots):
             self.excess[roots] = np.iinfo(self.excess.dtype).max
-            grow_again(self.net, self.forests, roots, Run(threads=1), "bk")
+            grow_again(self.net, self.forests, roots, Run(threads=1), BK)
             roots = roots[self.excess[roots] == 0]
 
     def _is_reached(self, nodes: Indices) -> Mask:
@@ -155,14 +158,14 @@ class Block:
         gained, has_capacity = residual[seams.outward], (residual[seams.inward] > 0) | first
         residual[seams.outward] = 0
         arcs = np.stack([has_capacity, has_capacity & (labels == halo + 1)])
-        letters, reliance = {}, {}
+        messages, dependence = {}, {}
         for place, span in seams.spans.items():
             ours = pack_labels(labels[span])
             handed = Packed.of(gained[span]) if gained[span].any() else None
-            letters[place] = Letter(ours, handed, is_flow=bool(handed) and not first)
-            reliance[place] = Reliance(ours, pack_mask(arcs[:, span]))
+            messages[place] = Message(ours, handed, is_flow=bool(handed) and not first)
+            dependence[place] = Dependence(ours, pack_mask(arcs[:, span]))
         side = self.layout.inside(self.forests.label)[self.tile.box.within(self.tile.frame)] > 0
         levels = set(np.flatnonzero(np.bincount(labels[labels != UNREACHED])).tolist())
         return Report(
-            letters, reliance, levels, pack_mask(side), supplied - total_excess(self.excess)
+            messages, dependence, levels, pack_mask(side), supplied - total_excess(self.excess)
         )

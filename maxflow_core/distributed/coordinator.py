@@ -1,73 +1,73 @@
-"""Carrying letters between blocks, and deciding which blocks must discharge.
+"""Routing messages between blocks, and deciding which blocks must discharge.
 
 The labels start as UNREACHED and spread outward from the excesses, so that a block which no
-excess comes near is never woken. When no letter carries flow and every block's labels follow from
-its halo's, the labels are exact, and no excess reaches a deficit.
+excess comes near is never discharged. When no message carries flow and every block's labels follow
+from its halo's, the labels are exact, and no excess reaches a deficit.
 
-That comes about. Only so much excess can be absorbed, and after the last of it the nodes labelled 0
-are fixed and nothing is drawn from them; then the same holds for label 1, and so on.
+The rounds do end. Only so much excess can be absorbed, and after the last of it the nodes labelled
+0 are fixed and nothing is drawn from them. Then the same holds for label 1, and so on.
 """
 
 import itertools
 from collections import Counter
 
-from maxflow_core.distributed.messages import Mail, Report, below, unpack_labels
+from maxflow_core.distributed.messages import Inbox, Report, below, unpack_labels
 from maxflow_core.distributed.tiling import Index
 
 
-class Post:
-    """Each block's latest report, and the letters that it has yet to read."""
+class Coordinator:
+    """Each block's latest report, and the messages that it has yet to read."""
 
     def __init__(self) -> None:
         self.reports: dict[Index, Report] = {}
-        self.restless: dict[Index, None] = {}  # the blocks that must discharge, oldest first
+        self.active: dict[Index, None] = {}  # the blocks that must discharge, oldest first
         self.absorbed = self.bytes_exchanged = 0
-        # The least label that no boundary node has. Labels above it rest only on each other, and
-        # would count upward for ever.
+        # The least label that no boundary node has. Nodes above this gap cannot be reached, and
+        # would otherwise raise each other's labels for ever.
         self.gap = 0
-        self._census: Counter[int] = Counter()
-        self._unread: dict[Index, Mail] = {}
+        self._label_counts: Counter[int] = Counter()
+        self._unread: dict[Index, Inbox] = {}
 
     def accept(self, reports: dict[Index, Report]) -> None:
-        """Take the reports of a round, and find the blocks that they unsettle."""
+        """Take the reports of a round, and find the blocks that must now discharge."""
         for place, report in reports.items():
-            self._file(place, report)
-        writers, gap = set(reports), next(n for n in itertools.count() if not self._census[n])
+            self._record(place, report)
+        senders, gap = set(reports), next(n for n in itertools.count() if not self._label_counts[n])
         if gap != self.gap:
             least, self.gap = min(gap, self.gap), gap
-            writers |= {
+            senders |= {
                 place
                 for place, report in self.reports.items()
                 if max(report.levels, default=-1) >= least
             }
-        for writer in sorted(writers):
-            for reader, letter in self.reports[writer].letters.items():
-                if reader not in self.restless:
-                    labels = below(self.gap, unpack_labels(letter.labels))
-                    if not self.reports[reader].reliance[writer].holds(labels):
-                        self.restless[reader] = None
+        for sender in sorted(senders):
+            for receiver, message in self.reports[sender].messages.items():
+                if receiver not in self.active:
+                    labels = below(self.gap, unpack_labels(message.labels))
+                    if not self.reports[receiver].dependence[sender].holds(labels):
+                        self.active[receiver] = None
 
-    def deliver(self) -> dict[Index, Mail]:
-        """The blocks that discharge in the next round, each with its mail.
+    def deliver(self) -> dict[Index, Inbox]:
+        """The blocks that discharge in the next round, each with its inbox.
 
         Neighbours take turns. Together, each would answer labels that the other is changing, and
         it would take half as many discharges again.
         """
-        chosen: dict[Index, Mail] = {}
-        for place in list(self.restless):
-            if chosen.keys().isdisjoint(self.reports[place].letters):
+        chosen: dict[Index, Inbox] = {}
+        for place in list(self.active):
+            if chosen.keys().isdisjoint(self.reports[place].messages):
                 chosen[place] = self._unread.pop(place, [])
-                del self.restless[place]
+                del self.active[place]
         return chosen
 
-    def _file(self, place: Index, report: Report) -> None:
+    def _record(self, place: Index, report: Report) -> None:
         if place in self.reports:
-            self._census.subtract(self.reports[place].levels)
-        self._census.update(report.levels)
+            self._label_counts.subtract(self.reports[place].levels)
+        self._label_counts.update(report.levels)
         self.reports[place] = report
         self.absorbed += report.absorbed
-        for reader, letter in report.letters.items():
-            self._unread.setdefault(reader, []).append((place, letter))
-            self.bytes_exchanged += letter.n_bytes
-            if letter.is_flow:
-                self.restless[reader] = None
+        for receiver, message in report.messages.items():
+            self._unread.setdefault(receiver, []).append((place, message))
+            self.bytes_exchanged += message.n_bytes
+            if message.is_flow:
+                self.active[receiver] = None

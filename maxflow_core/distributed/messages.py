@@ -45,30 +45,30 @@ def unpack_labels(packed: Packed) -> Numbers:
 
 
 def below(gap: int, labels: Numbers) -> Numbers:
-    """The labels that can be believed when no node has the label `gap`."""
+    """The labels that remain valid when no node has the label `gap`."""
     return np.where(labels < gap, labels, UNREACHED)
 
 
-class Letter(NamedTuple):
+class Message(NamedTuple):
     """From a block to a neighbour, with an entry for each edge that they share."""
 
-    labels: Packed  # at the writer's end
-    gained: Packed | None  # that the arc to the reader's end has gained, if any has
-    is_flow: bool  # the writer drew that much from the reader; if not, it is the arc's capacity
+    labels: Packed  # at the sender's end
+    gained: Packed | None  # the residual capacity that each arc to the receiver has gained
+    is_flow: bool  # the gain is flow drawn from the receiver, not the arc's first capacity
 
     @property
     def n_bytes(self) -> int:
         return len(self.labels.data) + (len(self.gained.data) if self.gained else 0)
 
 
-Mail = list[tuple[Index, Letter]]  # each letter with its writer, oldest first
+Inbox = list[tuple[Index, Message]]  # each message with its sender, oldest first
 
 
-class Reliance(NamedTuple):
+class Dependence(NamedTuple):
     """How a block's last discharge depends on one neighbour's labels."""
 
     labels: Packed  # at its own end of each edge
-    arcs: Packed  # two masks: the arcs into it that have room, and those that gave their label
+    arcs: Packed  # two masks: the residual arcs into it, and those that gave their label
 
     def holds(self, theirs: Numbers) -> bool:
         """Whether another discharge, with these labels in the halo, would change nothing."""
@@ -80,8 +80,8 @@ class Reliance(NamedTuple):
 class Report(NamedTuple):
     """The outcome of a block's discharge."""
 
-    letters: dict[Index, Letter]
-    reliance: dict[Index, Reliance]
+    messages: dict[Index, Message]
+    dependence: dict[Index, Dependence]
     levels: set[int]  # the labels on its boundary, but for UNREACHED
     side: Packed  # its nodes that have a label
     absorbed: int  # by how much its excess fell

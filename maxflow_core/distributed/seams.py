@@ -10,7 +10,7 @@ from maxflow_core.residual.lattice import Layout
 
 
 class Seams(NamedTuple):
-    """Two blocks list the edges between them in the same order, so letters need no addresses."""
+    """Two blocks list the edges between them in the same order, so messages need no addresses."""
 
     spans: dict[Index, slice]  # the edges shared with each neighbour
     inner: Indices  # each edge's end in the block

@@ -11,7 +11,7 @@ import numpy as np
 
 from maxflow_core.distributed.block import build, discharge
 from maxflow_core.distributed.chunked import ChunkedGrid
-from maxflow_core.distributed.coordinator import Post
+from maxflow_core.distributed.coordinator import Coordinator
 from maxflow_core.distributed.messages import Packed, unpack_mask
 from maxflow_core.distributed.tiling import Box, Index, Tile
 from maxflow_core.distributed.workers import Workers, current_workers
@@ -22,7 +22,7 @@ from maxflow_core.numerics.capacities import Scale
 from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.forms import Answer
-from maxflow_core.solving.precision import Problem, Survey, survey_of
+from maxflow_core.solving.precision import CapacitySummary, Problem, summarise
 
 Progress = Callable[[int, int], object]
 Sides = dict[Index, Packed]
@@ -79,16 +79,16 @@ class _InChunks(Problem):
     ) -> None:
         self.grid, self.workers, self.run, self.progress = grid, workers, run, progress
         self.graph, self.inputs = grid.outline, grid.graph()
-        parts = self._on_tiles("survey", lambda _: _survey_tile).values()
-        surveys, largest, trivial = zip(*parts, strict=True)
-        _, fixed, floats, whole = zip(*surveys, strict=True)
+        parts = self._on_tiles("summary", lambda _: _summarise_tile).values()
+        summaries, largest, trivial = zip(*parts, strict=True)
+        _, fixed, floats, whole = zip(*summaries, strict=True)
         # The extent that the whole graph has in memory, so that floats are rounded alike.
         edge, supply, demand = map(max, zip(*largest, strict=True))
-        self.survey = Survey((edge, supply + demand), sum(fixed), any(floats), all(whole))
+        self.summary = CapacitySummary((edge, supply + demand), sum(fixed), any(floats), all(whole))
         self.trivial = min(map(sum, zip(*trivial, strict=True)))
 
     def answer(self, scale: Scale) -> Answer:
-        post, tiles = Post(), self.grid.tiles
+        coordinator, tiles = Coordinator(), self.grid.tiles
         tasks = {
             place: self.grid.task(place, partial(build, tile=tile, scale=scale))
             for place, tile in tiles.items()
@@ -98,15 +98,17 @@ class _InChunks(Problem):
             self.run.count(rounds=1, discharges=len(tasks))
             if self.progress:
                 self.progress(self.run.stats["rounds"], len(tasks))
-            post.accept(self.workers.advance(name, tasks, inputs))
+            coordinator.accept(self.workers.advance(name, tasks, inputs))
             name, inputs = "discharge", {}
             tasks = {
-                place: self.workers.task(place, partial(discharge, mail=mail, gap=post.gap))
-                for place, mail in post.deliver().items()
+                place: self.workers.task(
+                    place, partial(discharge, inbox=inbox, gap=coordinator.gap)
+                )
+                for place, inbox in coordinator.deliver().items()
             }
-        self.run.count(bytes_exchanged=post.bytes_exchanged)
-        sides: Any = {place: report.side for place, report in post.reports.items()}
-        return Answer(sides, post.absorbed, None)
+        self.run.count(bytes_exchanged=coordinator.bytes_exchanged)
+        sides: Any = {place: report.side for place, report in coordinator.reports.items()}
+        return Answer(sides, coordinator.absorbed, None)
 
     def cut_costs(self, side: Sides) -> tuple[Any, Any]:
         whole, variable = map(sum, zip(*self._costs(side).values(), strict=True))
@@ -123,11 +125,13 @@ class _InChunks(Problem):
         )
 
     def _costs(self, side: Sides) -> dict[Index, tuple[Any, Any]]:
-        def price(tile: Tile) -> Callable:
+        def cost(tile: Tile) -> Callable:
             near = {tile.place: tile.box} | tile.neighbours
-            return partial(_price_tile, tile.frame, [(near[place], side[place]) for place in near])
+            return partial(
+                _cost_in_tile, tile.frame, [(near[place], side[place]) for place in near]
+            )
 
-        return self._on_tiles("price", price)
+        return self._on_tiles("cost", cost)
 
     def _on_tiles(self, name: str, work_for: Callable[[Tile], Callable]) -> dict[Index, Any]:
         tasks = {
@@ -136,15 +140,15 @@ class _InChunks(Problem):
         return self.workers.compute(name, tasks, self.inputs)
 
 
-def _survey_tile(graph: GridGraph) -> tuple[Survey, tuple, tuple]:
+def _summarise_tile(graph: GridGraph) -> tuple[CapacitySummary, tuple, tuple]:
     """With the largest edge, source and sink capacities, and the costs of the trivial cuts."""
-    survey = survey_of(graph)
+    summary = summarise(graph)
     supply = largest_magnitude("source_capacity", graph.source_capacity, signed=True)
     demand = largest_magnitude("sink_capacity", graph.sink_capacity, signed=True)
-    return survey, (survey.extent[0], supply, demand), trivial_cut_costs(graph)
+    return summary, (summary.extent[0], supply, demand), trivial_cut_costs(graph)
 
 
-def _price_tile(frame: Box, sides: list[tuple[Box, Packed]], graph: GridGraph) -> tuple[Any, Any]:
+def _cost_in_tile(frame: Box, sides: list[tuple[Box, Packed]], graph: GridGraph) -> tuple[Any, Any]:
     side: Mask = np.zeros(frame.shape, bool)
     for box, packed in sides:
         part = box.overlap(frame)

@@ -25,6 +25,11 @@ def acyclic_dense(n: int, *, seed: int = 0) -> Graph:
         The number of nodes.
     seed : int
         Chooses the capacities, from 1 to 1,000,000.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     require_at_least(2, n=n)
     require_memory_for(n * (n - 1) // 2)
@@ -45,6 +50,11 @@ def connected_random(n: int, *, hard: bool, seed: int = 0) -> Graph:
         algorithm must send flow back, or less (CRE).
     seed : int
         Chooses the capacities, from 1 to 10,000.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     require_at_least(3, n=n)
     require_memory_for(n * n)
@@ -74,6 +84,11 @@ def connected_deterministic(k: int) -> Graph:
     ----------
     k : int
         The graph has ``2**k + 2`` nodes, and one edge between every two.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     require_at_least(1, k=k)
     n = 2**k + 2

@@ -52,6 +52,16 @@ def generate(family: str, n_nodes: int, *, seed: int = 0) -> Graph:
         The size wanted. The graph has about as many nodes, as the family's shape allows.
     seed : int
         Chooses among the members of a random family.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
+
+    Examples
+    --------
+    >>> generate("ak", 46)
+    <Graph: 46 nodes, 67 edges, source 0, sink 1>
     """
     if family not in _OF_SIZE:
         raise ValueError(f"unknown family {family!r}: choose from {', '.join(FAMILIES)}")

@@ -21,6 +21,11 @@ def ak(k: int) -> Graph:
     ----------
     k : int
         The graph has ``4k + 6`` nodes, ``6k + 7`` arcs and a maximum flow of ``2k + 3``.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     require_at_least(1, k=k)
     require_memory_for(6 * k + 7)
@@ -55,6 +60,11 @@ def genrmf(a: int, b: int, *, seed: int = 0) -> Graph:
         The number of grids. Arcs from one to the next have capacities from 1 to 10,000.
     seed : int
         Chooses the permutations and capacities.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     require_at_least(1, a=a)
     require_at_least(2, b=b)
@@ -82,6 +92,11 @@ def washington_level(width: int, levels: int, *, seed: int = 0) -> Graph:
         The graph has ``width * levels`` nodes beside the source and the sink.
     seed : int
         Chooses the arcs and their capacities, from 1 to 10,000.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     degree = 3
     require_at_least(degree, width=width)
@@ -113,6 +128,11 @@ def washington_line(length: int, width: int, degree: int, *, seed: int = 0) -> G
         Each node picks this many of the next ``width * degree`` places in the row.
     seed : int
         Chooses the arcs and their capacities, from 1 to 10,000.
+
+    Returns
+    -------
+    Graph
+        An s-t network whose source is node 0.
     """
     require_at_least(1, length=length, width=width, degree=degree)
     require_memory_for(length * width * degree)

@@ -16,7 +16,7 @@ INT32_MAX = 2**31 - 1
 INT64_MAX = 2**63 - 1
 # Nodes and arcs are numbered in 32 bits, with a few numbers kept for terminals and sentinels.
 MOST_IDS = 2**32 - 4
-_SHORT = 1000  # entries; below this, numpy's cost is that of its calls
+_SHORT = 1000  # entries; on a shorter array, numpy's overhead outweighs its work
 _ZEROS = np.zeros(_SHORT, np.int64)
 
 

@@ -1,6 +1,5 @@
 """Graphs given as lists of edges."""
 
-import operator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,12 +11,8 @@ from maxflow_core.graphs.arrays import (
     Indices,
     Numbers,
     as_numbers,
-    checked_capacities,
-    checked_ids,
-    plain_integers,
-    wide_type,
 )
-from maxflow_core.runtime.memory import allocate
+from maxflow_core.graphs.edge_lists import checked_edges, checked_terminals, whole_number
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
@@ -26,7 +21,8 @@ class Graph:
 
     A graph has one of two forms. In the s-t form, two of its nodes are `source` and `sink`. In
     the terminal form they are implicit, and each node has a `source_capacity` and a
-    `sink_capacity`. The other form's attributes are None.
+    `sink_capacity`. The other form's attributes are None. Calling the class, or
+    `dataclasses.replace`, checks and copies the arrays in the same way.
 
     Attributes
     ----------
@@ -36,6 +32,10 @@ class Graph:
         The ends of each edge, in the order given.
     capacity, reverse_capacity : ndarray
         Each edge's capacity from tail to head, and back. ``inf`` cannot be cut.
+    source, sink : int or None
+        The terminals of the s-t form.
+    source_capacity, sink_capacity : ndarray or None
+        Each node's capacity from the source and to the sink, in the terminal form.
     """
 
     n_nodes: int
@@ -49,18 +49,37 @@ class Graph:
     sink_capacity: Numbers | None = None
     # The largest edge capacity, and a bound on the difference of a node's terminal capacities.
     # They are ints if all of those capacities are.
-    _extent: tuple[Any, Any] = field(default=(0, 0))
+    _extent: tuple[Any, Any] = field(init=False)
 
     def __post_init__(self) -> None:
-        # Kernels index with these arrays unchecked, so they must stay as they were validated.
-        for array in (self.tails, self.heads, self.capacity, self.reverse_capacity):
-            array.setflags(write=False)
-        if self.source_capacity is not None and self.sink_capacity is not None:
-            self.source_capacity.setflags(write=False)
-            self.sink_capacity.setflags(write=False)
+        """Check and copy what was passed to ``Graph(...)`` or to `dataclasses.replace`."""
+        edges = self.tails, self.heads, self.capacity, self.reverse_capacity
+        ends: Any = {"source": self.source, "sink": self.sink}
+        terminals: Any = self.source_capacity, self.sink_capacity
+        given = [part is not None for part in (*ends.values(), *terminals)]
+        if given == [True, True, False, False]:
+            checked = self.from_edges(*edges, **ends, n_nodes=self.n_nodes)
+        elif given == [False, False, True, True]:
+            checked = self.from_terminals(terminals[0], terminals[1], *edges)
+        else:
+            raise ValueError("a Graph needs source and sink, or source_capacity and sink_capacity")
+        if checked.n_nodes != self.n_nodes:
+            raise ValueError(f"n_nodes is {self.n_nodes}, but the arrays have {checked.n_nodes}")
+        for name in Graph.__slots__:
+            object.__setattr__(self, name, getattr(checked, name))
+
+    @classmethod
+    def _of_checked(cls, *values: Any) -> "Graph":
+        graph = object.__new__(cls)
+        for name, value in zip(Graph.__slots__, values, strict=True):
+            # Kernels index with the arrays unchecked, so they must stay as they were validated.
+            if type(value) is np.ndarray:
+                value.setflags(write=False)
+            object.__setattr__(graph, name, value)
+        return graph
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, tuple(getattr(self, name) for name in self.__slots__)
+        return Graph._of_checked, tuple(getattr(self, name) for name in Graph.__slots__)
 
     def __repr__(self) -> str:
         ends = "" if self.source is None else f", source {self.source}, sink {self.sink}"
@@ -88,23 +107,30 @@ class Graph:
         Parameters
         ----------
         tails, heads : array_like of int
+            The ends of each edge. Nodes are numbered from 0.
         capacity, reverse_capacity : scalar or array_like
+            Each edge's capacity from tail to head, and back: from 0 to ``inf``.
         source, sink : int
+            Two different nodes.
         n_nodes : int, optional
             By default, one more than the largest id.
+
+        Returns
+        -------
+        Graph
 
         Examples
         --------
         >>> Graph.from_edges([0, 1], [1, 2], [5, 3], source=0, sink=2)
         <Graph: 3 nodes, 2 edges, source 0, sink 2>
         """
-        limit = MOST_IDS if n_nodes is None else _whole("n_nodes", n_nodes, MOST_IDS + 1)
-        source, sink = _whole("source", source, limit), _whole("sink", sink, limit)
+        limit = MOST_IDS if n_nodes is None else whole_number("n_nodes", n_nodes, MOST_IDS + 1)
+        source, sink = whole_number("source", source, limit), whole_number("sink", sink, limit)
         if source == sink:
             raise ValueError(f"source and sink must differ, but both are node {source}")
-        edges, used, largest = _edges(tails, heads, capacity, reverse_capacity, limit)
+        edges, used, largest = checked_edges(tails, heads, capacity, reverse_capacity, limit)
         n_nodes = max(used, source + 1, sink + 1) if n_nodes is None else limit
-        return cls(n_nodes, *edges, source, sink, None, None, (largest, 0))
+        return cls._of_checked(n_nodes, *edges, source, sink, None, None, (largest, 0))
 
     @classmethod
     def from_terminals(
@@ -118,22 +144,50 @@ class Graph:
     ) -> "Graph":
         """A graph in which each node has its own capacity from the source and to the sink.
 
-        A node pays its `source_capacity` on the sink side of a cut and its `sink_capacity` on
-        the source side. These are ordinary costs, and may be negative.
+        Parameters
+        ----------
+        source_capacity, sink_capacity : array_like
+            What each node pays on the sink side of a cut, and on the source side. They may be
+            negative or ``inf``, and one may be a scalar.
+        tails, heads : array_like of int
+            The ends of each edge. Nodes are numbered from 0.
+        capacity, reverse_capacity : scalar or array_like
+            Each edge's capacity from tail to head, and back: from 0 to ``inf``.
+
+        Returns
+        -------
+        Graph
 
         Examples
         --------
         >>> Graph.from_terminals([4, 0], [0, 3], [0], [1], capacity=2)
         <Graph: 2 nodes, 1 edges>
         """
-        terminals, balance = _terminals(source_capacity, sink_capacity)
+        terminals, balance = checked_terminals(source_capacity, sink_capacity)
         n_nodes = len(terminals[0])
-        edges, _, largest = _edges(tails, heads, capacity, reverse_capacity, n_nodes)
-        return cls(n_nodes, *edges, None, None, *terminals, (largest, balance))
+        edges, _, largest = checked_edges(tails, heads, capacity, reverse_capacity, n_nodes)
+        return cls._of_checked(n_nodes, *edges, None, None, *terminals, (largest, balance))
 
     @classmethod
     def from_scipy(cls, matrix: Any, source: int, sink: int) -> "Graph":
-        """An s-t network from a square matrix, sparse or dense, with an edge for each entry."""
+        """An s-t network from a square matrix, with an edge for each entry.
+
+        Parameters
+        ----------
+        matrix : sparse matrix or array_like
+            ``matrix[u, v]`` is the capacity from node u to node v.
+        source, sink : int
+            Two different nodes.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> Graph.from_scipy([[0, 5, 0], [0, 0, 3], [0, 0, 0]], 0, 2)
+        <Graph: 3 nodes, 2 edges, source 0, sink 2>
+        """
         if not hasattr(matrix, "tocoo"):
             matrix = as_numbers("matrix", matrix)
         if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -153,8 +207,18 @@ class Graph:
     ) -> "Graph":
         """An s-t network from a NetworkX graph, numbered as its nodes and edges are listed.
 
-        As in NetworkX, an edge with no `capacity` attribute is infinite, and an undirected edge
-        has its capacity both ways.
+        Parameters
+        ----------
+        graph : networkx.Graph or networkx.DiGraph
+            An undirected edge has its capacity both ways.
+        source, sink : hashable
+            Two different nodes, by their names in `graph`.
+        capacity : str
+            The edge attribute to read. As in NetworkX, an edge without it is infinite.
+
+        Returns
+        -------
+        Graph
         """
         ids = {node: index for index, node in enumerate(graph)}
         for name, node in (("source", source), ("sink", sink)):
@@ -171,58 +235,3 @@ class Graph:
             sink=ids[sink],
             n_nodes=len(ids),
         )
-
-
-def _whole(name: str, value: Any, limit: int) -> int:
-    """A whole number in ``range(limit)``."""
-    if not hasattr(value, "__index__") or not 0 <= value < limit:
-        raise ValueError(f"{name} is {value}, but must be a whole number from 0 to {limit - 1}")
-    return operator.index(value)
-
-
-def _terminals(supply: ArrayLike, demand: ArrayLike) -> tuple[tuple[Numbers, Numbers], Any]:
-    """The two terminal arrays, and a bound on their difference."""
-    if (plain := plain_integers(supply, demand)) is not None:
-        return (plain[0][0], plain[0][1]), sum(plain[1])
-    supply, demand = as_numbers("source_capacity", supply), as_numbers("sink_capacity", demand)
-    shape = supply.shape or demand.shape
-    if len(shape) != 1:
-        raise ValueError(
-            "source_capacity and sink_capacity must have one entry for each node, "
-            f"but have shapes {supply.shape} and {demand.shape}"
-        )
-    supply, most_supply = checked_capacities("source_capacity", supply, shape[0], signed=True)
-    demand, most_demand = checked_capacities("sink_capacity", demand, shape[0], signed=True)
-    number = float if "f" in (supply.dtype.kind, demand.dtype.kind) else int
-    return _copied(shape[0], [], [supply, demand]), number(most_supply + most_demand)
-
-
-def _edges(
-    tails: ArrayLike, heads: ArrayLike, capacity: ArrayLike, reverse: ArrayLike, limit: int
-) -> tuple[tuple[Indices, Indices, Numbers, Numbers], int, Any]:
-    """The four edge arrays, one more than the largest id, and the largest capacity."""
-    if (plain := plain_integers(tails, heads, capacity, reverse)) is not None:
-        rows, (last_tail, last_head, most, most_reverse) = plain
-        if (used := max(last_tail, last_head) + 1) <= limit:
-            ends = rows[:2].astype(np.uint32)
-            return (ends[0], ends[1], rows[2], rows[3]), used, max(most, most_reverse)
-    tails, used_by_tails = checked_ids("tails", tails, limit)
-    heads, used_by_heads = checked_ids("heads", heads, limit)
-    if tails.shape != heads.shape:
-        raise ValueError(f"tails has shape {tails.shape}, but heads has shape {heads.shape}")
-    capacity, most = checked_capacities("capacity", capacity, len(tails), signed=False)
-    reverse, most_reverse = checked_capacities(
-        "reverse_capacity", reverse, len(tails), signed=False
-    )
-    edges = _copied(len(tails), [tails, heads], [capacity, reverse])
-    number = float if "f" in (capacity.dtype.kind, reverse.dtype.kind) else int
-    return edges, max(used_by_tails, used_by_heads), number(max(most, most_reverse))
-
-
-def _copied(length: int, ids: list[Numbers], capacities: list[Numbers]) -> Any:
-    """Copies of checked arrays, in the types that kernels take."""
-    types = [np.uint32] * len(ids) + [wide_type(array) for array in capacities]
-    copies = allocate(*((length, dtype) for dtype in types))
-    for copy, array in zip(copies, ids + capacities, strict=True):
-        copy[:] = array
-    return tuple(copies)

@@ -3,7 +3,7 @@
 import functools
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -43,33 +43,72 @@ class GridGraph:
         From an offset to the weight of the edges from each node to the node at that offset. A
         weight is a scalar or an array of the grid's shape, read at the tail; it serves both
         directions, and a tuple is (forward, backward). Edges that leave the grid are ignored.
+    periodic : bool or sequence of bool
+        Whether the grid wraps round, for all axes or for each. An edge that leaves along such an
+        axis comes back at the other end. So on an axis of length 2 a pair of neighbours is joined
+        twice, and on one of length 1 a node is joined to itself, which never costs anything.
 
     Examples
     --------
     >>> GridGraph(np.eye(3), 1 - np.eye(3), edges={(0, 1): 2, (1, 0): (2, 0)})
     <GridGraph: shape (3, 3), 12 edges>
+    >>> GridGraph(np.eye(3), 0, edges={(0, 1): 2, (1, 0): 2}, periodic=(False, True))
+    <GridGraph: shape (3, 3), periodic (False, True), 15 edges>
     """
 
     def __init__(
-        self, source_capacity: ArrayLike, sink_capacity: ArrayLike, edges: Mapping[Any, Any]
+        self,
+        source_capacity: ArrayLike,
+        sink_capacity: ArrayLike,
+        edges: Mapping[Any, Any],
+        periodic: bool | Sequence[bool] = False,
     ) -> None:
         supply = as_numbers("source_capacity", source_capacity)
         demand = as_numbers("sink_capacity", sink_capacity)
-        self.shape: tuple[int, ...] = supply.shape or demand.shape
+        self._shape: tuple[int, ...] = supply.shape or demand.shape
         if not self.shape:
             raise ValueError("source_capacity or sink_capacity must have the shape of the grid")
         if not isinstance(edges, Mapping):
             raise ValueError("edges must map offsets to weights, as in {(0, 1): 1, (1, 0): 1}")
-        self.source_capacity = self._spread("source_capacity", supply)
-        self.sink_capacity = self._spread("sink_capacity", demand)
+        self._periodic = _for_each_axis(periodic, self.shape)
+        self.source_capacity, self.sink_capacity = supply, demand
         self._edges = {self._offset(key): self._pair(key, weight) for key, weight in edges.items()}
         self._measure()
 
     def __repr__(self) -> str:
-        return f"<GridGraph: shape {self.shape}, {self.n_edges} edges>"
+        wrapping = f", periodic {self.periodic}" if any(self.periodic) else ""
+        return f"<GridGraph: shape {self.shape}{wrapping}, {self.n_edges} edges>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return GridGraph, (self.source_capacity, self.sink_capacity, self._edges)
+        return GridGraph, (self.source_capacity, self.sink_capacity, self._edges, self.periodic)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of nodes along each axis."""
+        return self._shape
+
+    @property
+    def periodic(self) -> tuple[bool, ...]:
+        """Whether each axis wraps round."""
+        return self._periodic
+
+    @property
+    def source_capacity(self) -> Numbers:
+        """What each node pays on the sink side of a cut, in the grid's shape."""
+        return self._supply
+
+    @source_capacity.setter
+    def source_capacity(self, values: ArrayLike) -> None:
+        self._supply = self._spread("source_capacity", values)
+
+    @property
+    def sink_capacity(self) -> Numbers:
+        """What each node pays on the source side of a cut, in the grid's shape."""
+        return self._demand
+
+    @sink_capacity.setter
+    def sink_capacity(self, values: ArrayLike) -> None:
+        self._demand = self._spread("sink_capacity", values)
 
     @property
     def edges(self) -> Mapping[Offset, tuple[Numbers, Numbers]]:
@@ -91,6 +130,17 @@ class GridGraph:
 
         Nodes are numbered in row-major order; edges offset by offset, in the order of their
         tails. The grid's own `edge_flow` has that order too.
+
+        Returns
+        -------
+        Graph
+            In the terminal form.
+
+        Examples
+        --------
+        >>> ring = GridGraph([4, 0, -4], 0, {(1,): 1}, periodic=True).to_graph()
+        >>> ring.tails.tolist(), ring.heads.tolist()
+        ([0, 1, 2], [1, 2, 0])
         """
         weights = self._weights()
         n_bytes = 48 * sum(forward.size for forward, _ in weights) + 36 * self.n_nodes
@@ -99,26 +149,43 @@ class GridGraph:
         if self.n_nodes > MOST_IDS:
             raise OverflowError(f"{self} has more nodes than 32-bit ids can number")
         ids = np.arange(self.n_nodes, dtype=np.uint32).reshape(self.shape)
-        ends = [windows(self.shape, offset) for offset in self._edges]
+        ends = [self._at_ends(ids, offset) for offset in self._edges]
         return Graph.from_terminals(
             self.source_capacity.ravel(),
             self.sink_capacity.ravel(),
-            _joined([ids[tails] for tails, _ in ends]),
-            _joined([ids[heads] for _, heads in ends]),
+            _joined([tails for tails, _ in ends]),
+            _joined([heads for _, heads in ends]),
             _joined([forward for forward, _ in weights]),
             _joined([backward for _, backward in weights]),
         )
 
+    def _windows(self, offset: Offset) -> tuple[Window, Window]:
+        """As `windows`, but whole along the periodic axes, where no edge leaves the grid."""
+        if any(self._periodic):
+            offset = tuple(
+                0 if wraps else step for step, wraps in zip(offset, self._periodic, strict=True)
+            )
+        return windows(self._shape, offset)
+
+    def _at_ends(self, per_node: Numbers, offset: Offset) -> tuple[Numbers, Numbers]:
+        """An array's entries at the tails, and at the heads, of the edges at an offset."""
+        tails, heads = self._windows(offset)
+        at_heads = per_node[heads]
+        for axis, wraps in enumerate(self._periodic):
+            if wraps and offset[axis]:
+                at_heads = np.roll(at_heads, -offset[axis], axis)
+        return per_node[tails], at_heads
+
     def _weights(self) -> list[tuple[Numbers, Numbers]]:
         """For each offset, the weights of the edges that stay in the grid."""
-        inside = [(windows(self.shape, key)[0], pair) for key, pair in self._edges.items()]
+        inside = [(self._windows(key)[0], pair) for key, pair in self._edges.items()]
         return [(forward[tails], backward[tails]) for tails, (forward, backward) in inside]
 
     def _measure(self) -> tuple[Any, Any]:
         """Check every capacity, and return the extent, as a Graph records it."""
         largest = 0
         for offset, (forward, backward) in self._edges.items():
-            tails, name = windows(self.shape, offset)[0], f"edges[{offset}]"
+            tails, name = self._windows(offset)[0], f"edges[{offset}]"
             origin = [axis.start for axis in tails]
             for weight in (forward,) if forward is backward else (forward, backward):
                 most = largest_magnitude(name, weight[tails], signed=False, origin=origin)
@@ -154,6 +221,20 @@ class GridGraph:
                 "it needs a whole number for each axis, not all of them zero"
             )
         return tuple(map(operator.index, steps))
+
+
+def _for_each_axis(periodic: Any, shape: tuple[int, ...]) -> tuple[bool, ...]:
+    if isinstance(periodic, bool):
+        return (periodic,) * len(shape)
+    flags = np.asarray(periodic, dtype=object)
+    # Integers are refused, since (0, 1) could as well be meant as a list of axes.
+    are_flags = all(isinstance(flag, bool | np.bool_) for flag in flags.flat)
+    if not are_flags or flags.shape not in ((), (len(shape),)):
+        raise ValueError(
+            f"periodic is {periodic!r}, but must be True, False, "
+            f"or one of those for each axis of the grid of shape {shape}"
+        )
+    return tuple(map(bool, np.broadcast_to(flags, len(shape))))
 
 
 def _joined(parts: list[Numbers]) -> Numbers:

@@ -33,7 +33,8 @@ class Flow(Cut):
     Attributes
     ----------
     edge_flow : ndarray
-        The net flow on each edge, from tail to head, in the order of the edges.
+        The net flow on each edge, from tail to head, in the order of the edges. The other
+        attributes are those of `Cut`.
     """
 
     edge_flow: Numbers

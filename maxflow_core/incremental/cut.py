@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxflow_core.graphs.arrays import Indices, Numbers, as_ids, as_numbers, exact_sum, widened
+from maxflow_core.graphs.arrays import (
+    Indices,
+    Numbers,
+    as_ids,
+    as_numbers,
+    exact_sum,
+    unmasked,
+    widened,
+)
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 from maxflow_core.graphs.result import Cut
@@ -15,7 +23,7 @@ from maxflow_core.numerics.costs import cut_costs, fixed_cost
 from maxflow_core.residual.lattice import Layout
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.precision import TOLERANCE
-from maxflow_core.solving.solve import min_cut
+from maxflow_core.solving.solve import cut_within
 
 
 class IncrementalCut:
@@ -23,6 +31,11 @@ class IncrementalCut:
 
     Any capacity may rise or fall. The result is that of `min_cut` on the edited graph; the
     graph that was passed in does not change.
+
+    Parameters
+    ----------
+    graph : Graph or GridGraph
+        The graph before any edit. Its arrays are copied.
 
     Examples
     --------
@@ -37,7 +50,9 @@ class IncrementalCut:
     def __init__(self, graph: Graph | GridGraph) -> None:
         if not isinstance(graph, Graph | GridGraph):
             raise TypeError(f"expected a Graph or a GridGraph, not {type(graph).__name__}")
-        self._layout = Layout(graph.shape, graph.edges) if isinstance(graph, GridGraph) else None
+        self._layout = None
+        if isinstance(graph, GridGraph) and not any(graph.periodic):
+            self._layout = Layout(graph.shape, graph.edges)
         self._shape = graph.shape if isinstance(graph, GridGraph) else (graph.n_nodes,)
         listed = graph.to_graph() if isinstance(graph, GridGraph) else graph
         self._tails, self._heads = listed.tails, listed.heads
@@ -56,10 +71,10 @@ class IncrementalCut:
         Parameters
         ----------
         nodes : array_like
-            Node ids, which on a grid run in row-major order. On a grid, also a boolean mask or
-            a tuple of index arrays, one for each axis.
+            Node ids, which on a grid run in row-major order, or a boolean mask over the nodes.
+            On a grid, also a tuple of index arrays, one for each axis.
         source, sink : scalar or array_like
-            One for each node. Where a node is named twice, the last counts.
+            One for each node that is named. Where a node is named twice, the last counts.
         """
         if self._source is not None:
             raise ValueError("this graph has a source node and a sink node: use set_edges")
@@ -81,10 +96,10 @@ class IncrementalCut:
 
         Parameters
         ----------
-        edges : array_like of int
-            Edge ids. A grid's are those of its ``to_graph()``.
+        edges : array_like
+            Edge ids, or a boolean mask over the edges. A grid's are those of its ``to_graph()``.
         capacity, reverse_capacity : scalar or array_like
-            One for each edge. Where an edge is named twice, the last counts.
+            One for each edge that is named. Where an edge is named twice, the last counts.
         """
         ids = as_ids("edges", np.atleast_1d(edges), len(self._tails))
         given = {"capacity": capacity, "reverse_capacity": reverse_capacity}
@@ -95,23 +110,34 @@ class IncrementalCut:
             self._flow = None
 
     def solve(self, *, threads: int | None = None, time_limit: float | None = None) -> Cut:
-        """The minimum cut of the graph as it now is. The arguments are those of `min_cut`."""
+        """The minimum cut of the graph as it now is.
+
+        Parameters
+        ----------
+        threads : int, optional
+            The most threads to use; by default, one for each core that the process may use.
+        time_limit : float, optional
+            Seconds after which this call gives up. A later call can still finish the work.
+
+        Returns
+        -------
+        Cut
+        """
         run = Run(threads, time_limit)
         if self._fixed is None:
             self._fixed = fixed_cost(*self._terminals, may_overflow=True)
         if self._flow is None:
             self._flow = KeptFlow(self._graph(), self._layout)
-        side, variable, doubt = self._flow.solve(run)
+        side, variable, error_bound = self._flow.solve(run)
         value = self._fixed + variable
-        if doubt > TOLERANCE * min(variable, abs(value)):
+        if error_bound > TOLERANCE * min(variable, abs(value)):
             value, true_variable = cut_costs(self._graph(), side)
             slack = TOLERANCE * min(variable, abs(value)) if isinstance(value, float) else 0
             if not true_variable - variable <= slack:
                 # The capacities span more than one scale can hold. min_cut refines its scale.
                 self._flow = None
-                cold = min_cut(self._graph(), threads=threads, time_limit=time_limit)
+                cold = cut_within(run, self._graph())
                 side, value = cold.source_side, cold.value
-                run.stats.update(cold.stats)
         if "f" in (self._edges.dtype.kind, self._terminals.dtype.kind):
             value = float(value)
         return Cut(value, side.reshape(self._shape), {**run.stats, "seconds": run.seconds})
@@ -125,7 +151,9 @@ class IncrementalCut:
 
     def _node_ids(self, nodes: Any) -> Indices:
         if isinstance(nodes, tuple) and len(nodes) == len(self._shape) > 1:
-            axes = zip(map(np.ravel, np.broadcast_arrays(*nodes)), self._shape, strict=True)
+            given = zip(nodes, self._shape, strict=True)
+            spread = np.broadcast_arrays(*(unmasked("an index in nodes", *axis) for axis in given))
+            axes = zip(map(np.ravel, spread), self._shape, strict=True)
             indices = [as_ids("an index in nodes", axis, size) for axis, size in axes]
             nodes = np.ravel_multi_index(indices, self._shape)
         elif np.asarray(nodes).dtype == bool:

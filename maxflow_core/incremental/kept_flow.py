@@ -19,11 +19,12 @@ from maxflow_core.residual.lattice import Lattice, Layout, empty_lattice
 from maxflow_core.residual.network import NO_ARC, Edges, Residual, build_residual
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto.choice import solve_for_forests
+from maxflow_core.solving.auto.handover import BK_FIRST
 
 # Floats are scaled so that an edge can grow this many times over before it has to be clamped.
 _HEADROOM = 2**8
-# With more than one node in this many edited, new forests cost less than mended ones.
-_WORTH_MENDING = 16
+# With more than one node in this many edited, new forests cost less than repaired ones.
+_WORTH_REPAIRING = 16
 
 
 class KeptFlow:
@@ -59,9 +60,9 @@ class KeptFlow:
 
     def _fill(self) -> None:
         graph = self.graph
-        wired = self._wired(np.arange(graph.n_edges))
+        has_arcs = self._has_arcs(np.arange(graph.n_edges))
         for arcs, capacity in zip(self.arcs, (graph.capacity, graph.reverse_capacity), strict=True):
-            self.net.residual[arcs[wired]] = self._edge_units(capacity[wired])
+            self.net.residual[arcs[has_arcs]] = self._edge_units(capacity[has_arcs])
         if graph.source_capacity is None or graph.sink_capacity is None:
             ends = np.array([graph.source, graph.sink])
             self._set_balance(ends, *np.diag([math.inf, math.inf]))
@@ -79,10 +80,10 @@ class KeptFlow:
         """Apply new forward and reverse capacities, or return False if the scale is too coarse."""
         if self.scale.exact and not is_whole(new):
             return False
-        wired = self._wired(edges)
-        edges, (forward, backward) = edges[wired], self._edge_units(new[:, wired])
+        has_arcs = self._has_arcs(edges)
+        edges, (forward, backward) = edges[has_arcs], self._edge_units(new[:, has_arcs])
         ahead, behind = self.arcs[:, edges]
-        flow = self._edge_units(old[0, wired]) - self.net.residual[ahead]
+        flow = self._edge_units(old[0, has_arcs]) - self.net.residual[ahead]
         kept = flow.clip(-backward, forward)
         self.net.residual[ahead], self.net.residual[behind] = forward - kept, backward + kept
         self._add_excess(self.graph.tails[edges], flow - kept)
@@ -93,22 +94,23 @@ class KeptFlow:
         """The smallest source side, the flow's value, and how far that may be below the cut's."""
         changed = np.concatenate([np.empty(0, np.uint32), *self.changed])
         forests, self.forests, self.changed = self.forests, None, []  # in case of an interruption
-        if forests is None or _WORTH_MENDING * len(changed) > max(len(self.excess), 1 << 12):
+        if forests is None or _WORTH_REPAIRING * len(changed) > max(len(self.excess), 1 << 12):
             del forests
             self.forests = solve_for_forests(self.net, self.excess, run)
         else:
-            grow_again(self.net, forests, changed, run, "auto")
+            grow_again(self.net, forests, changed, run, BK_FIRST)
             self.forests = forests
         side = self.forests.label[self.margin :][: self.graph.n_nodes] > 0
         units = self.supplied - total_excess(self.excess)
         assert self.scale.edge_limit is not None
         rounding = 0 if self.scale.exact else self.graph.n_nodes + self.graph.n_edges
-        doubt = math.inf if self.clamped and units >= self.scale.edge_limit else rounding
+        error_bound = math.inf if self.clamped and units >= self.scale.edge_limit else rounding
         if self.scale.exact:
-            return side, units, doubt
-        return side, float(self.scale.decode(units)), float(self.scale.decode(doubt))
+            return side, units, error_bound
+        return side, float(self.scale.decode(units)), float(self.scale.decode(error_bound))
 
-    def _wired(self, edges: Numbers) -> Mask:
+    def _has_arcs(self, edges: Numbers) -> Mask:
+        """A self-loop has no arcs in the residual network."""
         return self.graph.tails[edges] != self.graph.heads[edges]
 
     def _edge_units(self, capacity: Numbers) -> Numbers:

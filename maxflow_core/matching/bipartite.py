@@ -18,6 +18,7 @@ def bipartite_matching(
     left, right : array_like of int
         Edge ``i`` joins ``left[i]`` to ``right[i]``. Each side has its own ids, from 0.
     solver : str
+        A name from `solvers`.
 
     Returns
     -------

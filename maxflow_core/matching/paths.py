@@ -26,9 +26,11 @@ def edge_disjoint_paths(
     tails, heads : array_like of int
         The ends of each edge.
     source, sink : int
+        The two nodes that every path joins.
     directed : bool
         If false, a path may take an edge either way.
     solver : str
+        A name from `solvers`.
 
     Returns
     -------
@@ -59,7 +61,21 @@ def vertex_disjoint_paths(
 ) -> list[list[int]]:
     """As many paths from `source` to `sink` as possible, no two with another node in common.
 
-    The parameters and the result are those of `edge_disjoint_paths`.
+    Parameters
+    ----------
+    tails, heads : array_like of int
+        The ends of each edge.
+    source, sink : int
+        The two nodes that every path joins.
+    directed : bool
+        If false, a path may take an edge either way.
+    solver : str
+        A name from `solvers`.
+
+    Returns
+    -------
+    list of list of int
+        The nodes of each path, from `source` to `sink`.
 
     Examples
     --------

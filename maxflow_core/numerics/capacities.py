@@ -1,8 +1,8 @@
 """Any capacities as machine integers: the one place that deals with floats, inf and overflow.
 
 Solvers see integers only, with this guarantee: each inner node's total capacity in, its total
-out, each pair of arcs and the flow value all fit in int64. Two clamps make room without moving
-any minimum cut. An arc that costs more than some known cut is never cut, and nor is a terminal
+out, each pair of arcs and the flow value all fit in int64. Two clamps shrink them and move no
+minimum cut. An arc that costs more than some known cut is never cut, and nor is a terminal
 arc that outweighs all the edges of its node. What is still too large or too fine is scaled by a
 power of two and rounded down, so that a flow found is a flow of the original graph.
 """
@@ -50,6 +50,10 @@ class Scale(NamedTuple):
     def _encode(self, values: Numbers, limit: int | None) -> Numbers:
         if values.dtype.kind != "f" and not self.shift:
             return values if limit is None else np.clip(values.astype(np.int64), -limit, limit)
+        if values.dtype.kind != "f" and self.shift < 0:  # a float could round a large integer up
+            whole = values.astype(np.int64)
+            shifted = np.sign(whole) * (np.abs(whole) >> min(-self.shift, 63))
+            return shifted if limit is None else np.clip(shifted, -limit, limit)
         with np.errstate(over="ignore", under="ignore"):
             scaled = np.ldexp(values, self.shift, dtype=np.float64)
         if limit is None:
@@ -91,7 +95,7 @@ def is_whole(array: Numbers) -> bool:
 
 
 def plain_scale(graph: Graph | GridGraph, extent: tuple[Any, Any]) -> Scale | None:
-    """The scale for whole capacities so small that a glance shows them to be safe."""
+    """The scale for whole capacities so small that their extent alone rules out overflow."""
     largest, balance = extent
     if largest > INT64_MAX:
         return None

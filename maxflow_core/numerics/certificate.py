@@ -16,12 +16,28 @@ def verify(graph: Graph | GridGraph, flow: Flow) -> None:
     """Prove that a flow is maximum and that its cut is minimum.
 
     The flow must respect every capacity and be conserved at every node, and its value and the
-    cut's cost must both be ``flow.value``. Integers are checked exactly, and floats to 1e-9.
+    cut's cost must both be ``flow.value``. Integers are checked exactly, and floats to 1e-9
+    of the cut's cost, with an allowance at each node for the rounding of its own flows.
+
+    Parameters
+    ----------
+    graph : Graph or GridGraph
+        The network.
+    flow : Flow
+        The result of `max_flow`, or one built from another program's answer.
 
     Raises
     ------
     ValueError
         Naming the first edge, node or total that is wrong.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges([0, 1], [1, 2], [5, 3], source=0, sink=2)
+    >>> verify(graph, Flow(3, [True, True, False], {}, edge_flow=[3, 3]))
+    >>> verify(graph, Flow(3, [True, True, False], {}, edge_flow=[4, 3]))
+    Traceback (most recent call last):
+    ValueError: flow is not conserved at node 1
     """
     if not hasattr(flow, "edge_flow"):
         raise ValueError("a cut alone proves nothing: verify needs the result of max_flow")
@@ -33,7 +49,7 @@ def verify(graph: Graph | GridGraph, flow: Flow) -> None:
         ("edge_flow", carried, (graph.n_edges,)),
     ):
         _require(array.shape == needed, f"{name} has shape {array.shape}, not {needed}")
-    _Audit(graph, carried, side.ravel()).prove(flow.value)
+    _Certificate(graph, carried, side.ravel()).prove(flow.value)
 
 
 def _require(holds: Any, complaint: str) -> None:
@@ -42,7 +58,7 @@ def _require(holds: Any, complaint: str) -> None:
         raise ValueError(complaint.format(np.argmin(holds)))
 
 
-class _Audit:
+class _Certificate:
     """A graph and a flow, in a number type in which no sum can wrap."""
 
     def __init__(self, graph: Graph, carried: Numbers, side: Numbers) -> None:
@@ -63,8 +79,11 @@ class _Audit:
         slack = self.error and self.error * np.abs(paid).sum()
         _require(slack < np.inf, "the cut crosses an infinite arc")
         _require(abs(paid.sum() - value) <= slack, f"the cut costs {paid.sum()}, not {value}")
-        delivered = self.delivered(slack)
-        _require(abs(delivered - value) <= slack, f"the flow delivers {delivered}, not {value}")
+        delivered, rounding = self.delivered(slack)
+        _require(
+            abs(delivered - value) <= slack + rounding,
+            f"the flow delivers {delivered}, not {value}",
+        )
 
     def check_capacities(self) -> None:
         stretch = 1 + self.error
@@ -84,21 +103,34 @@ class _Audit:
         crossing = [self.forward[tail_in & ~head_in], self.backward[head_in & ~tail_in]]
         return np.concatenate([*crossing, self.demand[side], self.supply[~side]])
 
-    def delivered(self, slack: Any) -> Any:
-        """The value of the flow, which must be conserved."""
-        graph = self.graph
+    def delivered(self, slack: Any) -> tuple[Any, Any]:
+        """The value of the flow, which must be conserved, and a bound on its rounding error."""
+        graph, rounding = self.graph, self.rounding()
+        allowed = slack + rounding
         outflow = np.zeros(graph.n_nodes, self.carried.dtype)
         np.add.at(outflow, graph.tails, self.carried)
         np.subtract.at(outflow, graph.heads, self.carried)
         if graph.source is not None and graph.sink is not None:
             sent = outflow[graph.source]
             outflow[[graph.source, graph.sink]] = 0
-            _require(abs(outflow) <= slack, "flow is not conserved at node {}")
-            return sent
+            _require(abs(outflow) <= allowed, "flow is not conserved at node {}")
+            return sent, rounding[graph.source]
         # What passes straight through a node fills the smaller of its terminal arcs.
         through = np.minimum(self.supply, self.demand)
-        fed = (outflow <= self.supply - through + slack) & (
-            -outflow <= self.demand - through + slack
-        )
+        spare_supply, spare_demand = self.supply - through, self.demand - through
+        fed = (outflow <= spare_supply + allowed) & (-outflow <= spare_demand + allowed)
         _require(fed, "flow is not conserved at node {}: its terminal arcs cannot make up the rest")
-        return through.sum() + outflow[outflow > 0].sum()
+        return through.sum() + outflow[outflow > 0].sum(), rounding.sum()
+
+    def rounding(self) -> Numbers:
+        """How far each node's net outflow may be off, from rounding its flows and their sum.
+
+        Flow round a cycle can be far larger than the value, and leaves such errors even at 0.
+        """
+        graph = self.graph
+        if not self.error:
+            return np.zeros(graph.n_nodes, self.carried.dtype)
+        ends = np.concatenate([graph.tails, graph.heads])
+        last_bits = np.spacing(abs(self.carried)) * (self.carried != 0)
+        n_terms = np.bincount(ends, minlength=graph.n_nodes)
+        return n_terms * np.bincount(ends, np.tile(last_bits, 2), graph.n_nodes)

@@ -11,7 +11,7 @@ import numpy as np
 
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum, place
 from maxflow_core.graphs.graph import Graph
-from maxflow_core.graphs.grid import GridGraph, windows
+from maxflow_core.graphs.grid import GridGraph
 from maxflow_core.numerics.capacities import balance_of
 
 
@@ -75,9 +75,8 @@ def _edge_cost(graph: Graph | GridGraph, side: Mask) -> Any:
     if isinstance(graph, Graph):
         groups = [(side[graph.tails], side[graph.heads], graph.capacity, graph.reverse_capacity)]
     else:
-        ends = [windows(graph.shape, offset) for offset in graph.edges]
-        pairs = zip(ends, graph._weights(), strict=True)
-        groups = [(side[tails], side[heads], *weights) for (tails, heads), weights in pairs]
+        pairs = zip(graph.edges, graph._weights(), strict=True)
+        groups = [(*graph._at_ends(side, offset), *weights) for offset, weights in pairs]
     return sum(
         exact_sum(forward[tail_in > head_in]) + exact_sum(backward[tail_in < head_in])
         for tail_in, head_in, forward, backward in groups

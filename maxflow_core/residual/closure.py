@@ -1,6 +1,6 @@
 """Reading the cut from a maximum pseudoflow, and so settling ties.
 
-The minimum cuts are the sets that hold every excess and no deficit, and that no arc with room
+The minimum cuts are the sets that hold every excess and no deficit, and that no residual arc
 leaves. The smallest is what the excesses reach, whichever solver placed them.
 """
 
@@ -12,7 +12,7 @@ from maxflow_core.runtime.jit import kernel, uint32, uint64
 
 
 def smallest_source_side(net: Residual, excess: Numbers) -> Mask:
-    """The nodes that can be reached from an excess along arcs with room."""
+    """The nodes that can be reached from an excess along residual arcs."""
     side = excess > 0
     _close(net, excess, side, np.empty(len(side) + 1, np.uint32))
     return side

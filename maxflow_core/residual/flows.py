@@ -73,13 +73,13 @@ def _terminal_flow(edges: Edges, inflow: Capacities, source: int, sink: int) -> 
     through = np.minimum(supply - np.maximum(-inflow, 0), demand - np.maximum(inflow, 0))
     for group, nodes, extra in ((supplying, heads, -inflow), (demanding, tails, inflow)):
         share = capacity[group]
-        _deal(through + np.maximum(extra, 0), nodes[group], share)
+        _share_out(through + np.maximum(extra, 0), nodes[group], share)
         capacity[group] = share
     return sign * capacity
 
 
 @kernel
-def _deal(quota: Capacities, nodes: Indices, share: Capacities) -> None:
+def _share_out(quota: Capacities, nodes: Indices, share: Capacities) -> None:
     """Cut each edge's share down, so that the shares at a node add up to its quota."""
     for edge in range(len(nodes)):
         share[edge] = min(share[edge], quota[nodes[edge]])
@@ -90,7 +90,7 @@ def _return_surplus(edges: Edges, flow: Capacities, surplus: Capacities, run: Ru
     """The flow once each positive surplus has gone back to nodes with a negative one."""
     used = np.flatnonzero(flow)
     carried = flow[used]
-    # An arc's room is the flow that comes the other way, which is what it can send back.
+    # Each arc's capacity is the flow that comes the other way, which is what it can send back.
     against = Edges.frozen(
         edges.tails[used], edges.heads[used], np.maximum(-carried, 0), np.maximum(carried, 0)
     )

@@ -18,7 +18,7 @@ class Lattice(NamedTuple):
     """Nodes in row-major order, each with the same slots: 2k along offset k, and 2k + 1 back.
 
     An arc that leaves the grid lands on some other row, or in a margin of idle nodes at either
-    end. It never has room, nor has its reverse, so kernels need no test for the border.
+    end. Neither it nor its reverse ever has capacity, so kernels need no test for the border.
     """
 
     step: Indices  # from a node to its neighbour in each slot, modulo 2**32
@@ -72,7 +72,7 @@ class Layout:
         return per_node[self.margin : self.n_nodes - self.margin].reshape(self.shape)
 
     def residuals(self, net: Lattice, offset: Offset) -> tuple[Numbers, Numbers]:
-        """Views of the room forward and backward on the edges at an offset."""
+        """Views of the residual capacities, forward and backward, of the edges at an offset."""
         planes = net.residual.reshape(self.n_slots, self.plane)
         tails, heads = windows(self.shape, offset)
         slot = 2 * self.offsets.index(offset)
@@ -89,12 +89,12 @@ class Layout:
 
 
 def unit_type(scale: Scale) -> np.dtype:
-    """The type for a lattice's rooms and excesses."""
+    """The type for a lattice's residual capacities and excesses."""
     return np.dtype(np.int32 if scale.load <= INT32_MAX else np.int64)
 
 
 def empty_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
-    """A lattice with no room anywhere, and its excesses, all zero."""
+    """A lattice with no capacity anywhere, and its excesses, all zero."""
     if layout.n_nodes > MOST_IDS:
         raise OverflowError(f"a grid of shape {layout.shape} has too many nodes for 32-bit ids")
     steps = np.array([sign * step for step in layout.steps for sign in (1, -1)], np.int64)

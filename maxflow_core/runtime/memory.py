@@ -11,8 +11,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from maxflow_core.runtime.container import memory_left
 
-NOT_WORTH_ASKING = 1 << 26
-_MOST_KEPT = 31 << 20  # glibc disregards blocks of 32 MiB and up
+NOT_WORTH_ASKING = 1 << 26  # bytes; asking the system what is free would slow smaller solves
+_MOST_KEPT = 31 << 20  # glibc always returns blocks of 32 MiB and up to the system
 _HUGE_PAGE, _CACHE_LINE = 2 << 20, 64
 
 

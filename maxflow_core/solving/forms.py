@@ -15,7 +15,7 @@ from maxflow_core.residual.lattice import Lattice, Layout, build_lattice, lattic
 from maxflow_core.residual.network import NO_ARC, Edges, Network, Residual, build_residual
 from maxflow_core.runtime.memory import NOT_WORTH_ASKING, keep_pages, require_memory
 from maxflow_core.runtime.run import Run
-from maxflow_core.solving.auto import choice
+from maxflow_core.solving.auto import choice, thresholds
 from maxflow_core.solving.auto.banded import as_lattice
 from maxflow_core.solving.auto.tiny import is_tiny, tiny_cut
 from maxflow_core.solving.registry import Form, Solver, find_solver
@@ -34,15 +34,17 @@ class Answer(NamedTuple):
 
 def require_solve_memory(graph: Graph | GridGraph, solver: Solver, unit_bytes: int = 4) -> None:
     """Raise MemoryError unless the residual network and a solver's usual state will fit."""
-    if isinstance(graph, GridGraph) and solver.form is Form.LATTICE:
+    if isinstance(graph, GridGraph) and _takes_lattice(graph, solver):
         n_slots = 2 * len(graph.edges)
-        state = 24 if n_slots < 8 else 64  # with more, `auto` may need a pseudoflow's forest
+        # On a wide stencil, `auto` may need a pseudoflow's forest as well as the search trees.
+        state = 24 if n_slots < thresholds.WIDE_STENCIL else 64
         n_bytes = graph.n_nodes * ((n_slots + 1) * unit_bytes + state)
     else:
         n_bytes = 96 * graph.n_nodes + (84 if isinstance(graph, GridGraph) else 36) * graph.n_edges
     keep_pages(n_bytes)
     if n_bytes > NOT_WORTH_ASKING:
-        require_memory(n_bytes, f"solving {graph}", _TOO_BIG * isinstance(graph, GridGraph))
+        can_chunk = isinstance(graph, GridGraph) and not any(graph.periodic)
+        require_memory(n_bytes, f"solving {graph}", _TOO_BIG if can_chunk else "")
 
 
 def answer(
@@ -50,7 +52,7 @@ def answer(
 ) -> Answer:
     """Solve a graph on one scale."""
     if isinstance(graph, GridGraph):
-        if solver.form is Form.LATTICE:
+        if _takes_lattice(graph, solver):
             return _on_lattice(graph, scale, solver, run, with_flow)
         flat = answer(graph.to_graph(), scale, solver, run, with_flow)
         return flat._replace(side=flat.side.reshape(graph.shape))
@@ -83,6 +85,11 @@ def encode(graph: Graph, scale: Scale) -> tuple[Edges, Capacities]:
     if graph.source_capacity is not None and graph.sink_capacity is not None:
         scale.balance(graph.source_capacity, graph.sink_capacity, out=balance)
     return Edges.frozen(graph.tails, graph.heads, *capacities), balance
+
+
+def _takes_lattice(graph: GridGraph, solver: Solver) -> bool:
+    """A lattice has one step for each slot, so a periodic grid is solved as an edge list."""
+    return solver.form is Form.LATTICE and not any(graph.periodic)
 
 
 def _on_lattice(
@@ -167,8 +174,8 @@ def _edge_flow(
     run: Run,
 ) -> Capacities:
     flow = np.zeros(graph.n_edges, np.int64)
-    (wired,) = np.nonzero(arcs[: graph.n_edges] != NO_ARC)
-    flow[wired] = edges.capacity[wired] - net.residual[arcs[wired]]
+    (with_arcs,) = np.nonzero(arcs[: graph.n_edges] != NO_ARC)
+    flow[with_arcs] = edges.capacity[with_arcs] - net.residual[arcs[with_arcs]]
     if graph.source is None or graph.sink is None:
         complete_terminal_flow(edges, flow, balance, run)
     else:

@@ -19,11 +19,11 @@ from maxflow_core.numerics.capacities import (
 from maxflow_core.numerics.costs import fixed_cost
 from maxflow_core.solving.forms import Answer
 
-# A tenth of the promised error, which leaves room for the rounding of the sums themselves.
+# A tenth of the promised error, which allows for the rounding of the sums themselves.
 TOLERANCE = 1e-10
 
 
-class Survey(NamedTuple):
+class CapacitySummary(NamedTuple):
     """What the choice of a scale needs to know of the capacities."""
 
     extent: tuple[Any, Any]  # the largest edge capacity, and a bound on the largest balance
@@ -32,21 +32,21 @@ class Survey(NamedTuple):
     whole: bool  # whether every capacity is a whole number or inf
 
 
-def survey_of(graph: Graph | GridGraph) -> Survey:
+def summarise(graph: Graph | GridGraph) -> CapacitySummary:
     """Check a graph's capacities, and sum them up."""
     extent = graph._measure() if isinstance(graph, GridGraph) else graph._extent
     fixed = fixed_cost(
         graph.source_capacity, graph.sink_capacity, may_overflow=extent[1] > INT64_MAX
     )
     floats = [array for array in capacity_arrays(graph) if array.dtype.kind == "f"]
-    return Survey(extent, fixed, bool(floats), all(map(is_whole, floats)))
+    return CapacitySummary(extent, fixed, bool(floats), all(map(is_whole, floats)))
 
 
 class Problem(ABC):
-    """A graph that can be solved on any scale. A subclass says how, and prices its cuts."""
+    """A graph that can be solved on any scale. A subclass says how, and what its cuts cost."""
 
     graph: Graph | GridGraph
-    survey: Survey
+    summary: CapacitySummary
 
     @abstractmethod
     def answer(self, scale: Scale) -> Answer:
@@ -64,9 +64,15 @@ class Problem(ABC):
     def unbounded_error(self, side: Any) -> ValueError:
         """The error for a minimum cut that crosses an infinite arc."""
 
+    def finish_exactly(self, scale: Scale, cut_cost: int) -> tuple[Any, Answer, Scale]:
+        """Solve integers that `scale` has to round, given the variable cost of a near-least cut."""
+        raise OverflowError(
+            f"a flow of about {cut_cost:.3g} and its residual capacities do not fit in 64 bits"
+        )
+
     def solve(self) -> tuple[Any, Answer, Scale]:
         """The cost of the minimum cut, the answer that holds it, and that answer's scale."""
-        extent, fixed, floats, whole = self.survey
+        extent, fixed, floats, whole = self.summary
         scale = plain_scale(self.graph, extent) if whole else None
         if scale is None:
             value, found, scale = self._refine()
@@ -83,7 +89,7 @@ class Problem(ABC):
         The flow is a lower bound and the cut's true cost an upper one. Where they differ, as when
         1e18 has rounded 1e-3 away, that cut is a lower ceiling to clamp to. One round is usual.
         """
-        extent, _, floats, whole = self.survey
+        extent, _, floats, whole = self.summary
         known = self._finite_cut_cost()
         while True:
             # Doubling keeps the ceiling above a cost that was summed with rounding errors.
@@ -99,10 +105,7 @@ class Problem(ABC):
             elif floats:
                 return value, found, scale
             else:
-                raise OverflowError(
-                    f"a flow of about {variable:.3g} and its residual capacities "
-                    "do not fit in 64 bits"
-                )
+                return self.finish_exactly(scale, variable)
 
     def _finite_cut_cost(self) -> Any:
         """The variable cost of some cut that crosses no infinite arc."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from maxflow_core.graphs.arrays import Mask
+from maxflow_core.graphs.arrays import INT64_MAX, Mask
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 from maxflow_core.graphs.result import Cut, Flow
@@ -11,8 +11,9 @@ from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs, unbounded_
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto.tiny import as_plain_tiny, tiny_cut
 from maxflow_core.solving.forms import Answer, answer, require_solve_memory
-from maxflow_core.solving.precision import Problem, survey_of
+from maxflow_core.solving.precision import Problem, summarise
 from maxflow_core.solving.registry import Solver, find_solver
+from maxflow_core.solving.remainder import remainder
 
 
 def min_cut(
@@ -30,12 +31,17 @@ def min_cut(
     Parameters
     ----------
     graph : Graph or GridGraph
+        The graph to cut. It is not changed.
     solver : str
         A name from `solvers`.
     threads : int, optional
-        The most threads to use; by default, one for each core.
+        The most threads to use; by default, one for each core that the process may use.
     time_limit : float, optional
         Seconds after which to give up.
+
+    Returns
+    -------
+    Cut
 
     Raises
     ------
@@ -50,7 +56,11 @@ def min_cut(
     >>> cut.value, cut.source_side.tolist()
     (3, [True, True, False])
     """
-    run = Run(threads, time_limit)
+    return cut_within(Run(threads, time_limit), graph, solver)
+
+
+def cut_within(run: Run, graph: Graph | GridGraph, solver: str = "auto") -> Cut:
+    """`min_cut` on the clock and the threads of a run that may have begun already."""
     if solver == "auto" and (listed := as_plain_tiny(graph)):
         side, value = tiny_cut(listed, run)
         run.stats["seconds"] = run.seconds
@@ -67,6 +77,22 @@ def max_flow(
     time_limit: float | None = None,
 ) -> Flow:
     """A maximum flow, with the cut that `min_cut` returns for the same arguments.
+
+    Parameters
+    ----------
+    graph : Graph or GridGraph
+        The network. It is not changed.
+    solver : str
+        A name from `solvers`.
+    threads : int, optional
+        The most threads to use; by default, one for each core that the process may use.
+    time_limit : float, optional
+        Seconds after which to give up.
+
+    Returns
+    -------
+    Flow
+        `verify` can check it. The errors raised are those of `min_cut`.
 
     Examples
     --------
@@ -95,11 +121,27 @@ def _solve(
 class _InMemory(Problem):
     def __init__(self, graph: Graph | GridGraph, solver: Solver, run: Run, with_flow: bool) -> None:
         self.graph, self.solver, self.run, self.with_flow = graph, solver, run, with_flow
-        self.survey = survey_of(graph)
+        self.summary = summarise(graph)
 
     def answer(self, scale: Scale) -> Answer:
         with_flow = self.with_flow and scale is not INFINITE_ARCS
         return answer(self.graph, scale, self.solver, self.run, with_flow)
+
+    def finish_exactly(self, scale: Scale, cut_cost: int) -> tuple[Any, Answer, Scale]:
+        coarse = answer(self.graph, scale, self.solver, self.run, with_flow=True)
+        sent = coarse.value << -scale.shift
+        if sent <= INT64_MAX:
+            assert coarse.edge_flow is not None
+            flow = coarse.edge_flow << -scale.shift
+            listed = self.graph.to_graph() if isinstance(self.graph, GridGraph) else self.graph
+            rest = remainder(listed, flow, gap=cut_cost - sent)
+            _, fine, exact = _InMemory(rest, self.solver, self.run, with_flow=True).solve()
+            side = fine.side.reshape(coarse.side.shape)
+            value, variable = self.cut_costs(side)
+            if variable <= INT64_MAX:
+                assert fine.edge_flow is not None
+                return value, Answer(side, variable, flow + fine.edge_flow), exact
+        raise OverflowError(f"a flow of about {cut_cost:.3g} does not fit in 64 bits")
 
     def cut_costs(self, side: Mask) -> tuple[Any, Any]:
         return cut_costs(self.graph, side)

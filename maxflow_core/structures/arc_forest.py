@@ -1,7 +1,7 @@
 """Link-cut trees whose edges are residual arcs, so that one step moves flow along a whole path.
 
-While an arc is in the forest, its cost there is its true room. The network's `room` is stale for
-that arc and for its reverse until the arc is cut.
+While an arc is in the forest, its cost there is its true residual capacity. `net.residual` is stale
+for that arc and for its reverse until the arc is cut.
 """
 
 from maxflow_core.graphs.arrays import Capacities
@@ -43,7 +43,7 @@ def cut_children(forest: Forest, net: Residual, node: int) -> None:
 
 @inline
 def cut_all(forest: Forest, net: Residual) -> None:
-    """Empty the forest, which brings every arc's room up to date."""
+    """Empty the forest, which brings `net.residual` up to date."""
     for node in range(len(forest)):
         if not is_root(forest, node):
             cut_arc(forest, net, node)
@@ -51,7 +51,7 @@ def cut_all(forest: Forest, net: Residual) -> None:
 
 @inline
 def cut_saturated(forest: Forest, net: Residual, node: int) -> None:
-    """Cut every arc without room on the path from a node to its root."""
+    """Cut every saturated arc on the path from a node to its root."""
     while not is_root(forest, node) and path_min(forest, node) == 0:
         cut_arc(forest, net, bottleneck(forest, node))
 

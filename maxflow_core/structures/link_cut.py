@@ -22,9 +22,9 @@ as_index: Any = np.uint32
 
 NODE = np.dtype(
     [
-        ("cost", np.int64),  # true once the debts of the splay ancestors are paid
+        ("cost", np.int64),  # true once the splay ancestors have passed `pending` down
         ("least", np.int64),  # the least cost in the splay subtree
-        ("debt", np.int64),  # still to be subtracted from both splay children
+        ("pending", np.int64),  # still to be subtracted from both splay children
         ("up", np.uint32),  # the splay parent, or else the node that the solid path hangs from
         ("left", np.uint32),
         ("right", np.uint32),
@@ -135,21 +135,21 @@ def _charge(forest: Forest, node: int, amount: int) -> None:
     if node != NONE:
         forest[node].cost -= amount
         forest[node].least -= amount
-        forest[node].debt += amount
+        forest[node].pending += amount
 
 
 @inline
 def _pay(forest: Forest, node: int) -> None:
     here = forest[node]
-    if here.debt:
-        _charge(forest, here.left, here.debt)
-        _charge(forest, here.right, here.debt)
-        here.debt = 0
+    if here.pending:
+        _charge(forest, here.left, here.pending)
+        _charge(forest, here.right, here.pending)
+        here.pending = 0
 
 
 @inline
 def _refresh(forest: Forest, node: int) -> None:
-    """Recompute the summary of a node that has no debt from those of its splay children."""
+    """Recompute the summary of a node with nothing pending, from those of its splay children."""
     here = forest[node]
     here.least, here.size = here.cost, here.weight
     for child in (here.left, here.right):
@@ -192,7 +192,7 @@ def _rotate(forest: Forest, node: int) -> None:
 
 @routine
 def _splay(forest: Forest, node: int) -> None:
-    """Rotate a node to the top of its splay tree, and leave it without debt."""
+    """Rotate a node to the top of its splay tree, and leave it with nothing pending."""
     while not _is_splay_root(forest, node):
         parent = forest[node].up
         if not _is_splay_root(forest, parent):
@@ -231,5 +231,5 @@ def _find(forest: Forest, node: int, limit: int, highest: np.bool_) -> int:
         elif here.cost > limit:
             node = far
         else:
-            _splay(forest, node)  # pays for the descent
+            _splay(forest, node)  # the amortised bound needs a splay after each descent
             return node

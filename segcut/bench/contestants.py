@@ -1,4 +1,4 @@
-"""Who runs: our solvers, as NAME or NAME@THREADS, and the peers."""
+"""The solvers to compare: ours, as NAME or NAME@THREADS, and the peers."""
 
 import difflib
 import re
@@ -21,7 +21,7 @@ def available() -> list[str]:
 
 
 def select(words: list[str]) -> list[str]:
-    """The contestants meant by names, families and "all", each once."""
+    """The solvers meant by names, families and "all", each once."""
     chosen = [name for word in words for name in _meant_by(word.lower())]
     if not chosen:
         raise ValueError("no solver was named")
@@ -48,7 +48,7 @@ def steps_of(name: str, graph: AnyGraph, time_limit: float | None = None) -> Ste
 
 def _rebuilt(graph: AnyGraph) -> AnyGraph:
     if isinstance(graph, mc.GridGraph):
-        return mc.GridGraph(graph.source_capacity, graph.sink_capacity, graph.edges)
+        return mc.GridGraph(graph.source_capacity, graph.sink_capacity, graph.edges, graph.periodic)
     edges = graph.tails, graph.heads, graph.capacity, graph.reverse_capacity
     if graph.source is None or graph.sink is None:
         assert graph.source_capacity is not None and graph.sink_capacity is not None

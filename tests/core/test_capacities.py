@@ -57,3 +57,28 @@ def test_tiny_costs_decide_labels():
     cut = mc.min_cut(mc.GridGraph([2e-6, 1e-6], [1e-6, 2e-6], {}))
     assert cut.source_side.tolist() == [True, False]
     assert cut.value == pytest.approx(2e-6, rel=1e-12)
+
+
+@pytest.mark.parametrize("make", [random_network, random_grid])
+def test_any_integer_flow_that_fits_64_bits_is_exact(make):
+    rng, palette = np.random.default_rng(0), [0, 1, 7, 2**61 - 1, 2**61 + 3]
+    palette += [2**62, 2**62 + 5, 2**63 - 1] if make is random_network else [2**61 + 2**59]
+    n_large = 0
+    for _ in range(150):
+        graph = make(rng, 6, lambda size: rng.choice(palette, size))
+        least = enumerated_value(graph)
+        if least >= 2**63:
+            continue
+        n_large += least > 2**62
+        flow = mc.max_flow(graph)
+        mc.verify(graph, flow)
+        for cut in (flow, mc.min_cut(graph, "bk"), mc.IncrementalCut(graph).solve()):
+            assert cut.value == least
+            assert np.array_equal(cut.source_side, flow.source_side)
+    assert n_large > 5
+
+
+def test_the_largest_flow_is_exact_and_one_more_is_refused():
+    assert mc.min_cut(network(f"s>t:{2**62} s>t:{2**62 - 1} t>s:{2**62}")).value == 2**63 - 1
+    with pytest.raises(OverflowError, match="64 bits"):
+        mc.min_cut(network(f"s>t:{2**62 + 1} s>t:{2**62 - 1}"))

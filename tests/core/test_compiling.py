@@ -181,4 +181,4 @@ def test_it_cuts_and_caches_with_only_the_public_parts_of_numba(tmp_path):
     warning, *_, value = in_a_later_numba(change, cut, tmp_path).splitlines()
     assert "only the public parts" in warning
     assert value == "3"
-    assert list(tmp_path.rglob("tiny._solve*.nbi"))
+    assert list(tmp_path.rglob("*_solve*.nbi"))

@@ -1,11 +1,13 @@
 """The rules that hold for every solver, run on every solver."""
 
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import maxflow_core as mc
+from maxflow_core.runtime import run
 from tests.core.oracles import (
     network,
     random_grid,
@@ -14,6 +16,7 @@ from tests.core.oracles import (
     scipy_cut,
 )
 
+AXES = {(0, 1): 1, (1, 0): 1}
 ALL = list(mc.solvers())
 GENERAL = [name for name, solver in mc.solvers().items() if "Graph" in solver.accepts]
 
@@ -61,6 +64,8 @@ def test_large_integers_are_exact(solver):
         (network(f"s>t:{2**40}"), 2**40),
         (network(f"s>a:{2**62} s>a:{2**62} a>b:7 b>t:{2**62}"), 7),
         (network(f"s>a:{2**62 + 2} a>t:{2**62 + 1}"), 2**62 + 1),
+        (mc.Graph.from_edges([0], [1], 2**62 + 5, 2**62, source=0, sink=1), 2**62 + 5),
+        (mc.Graph.from_edges([0, 2, 3], [2, 3, 1], 2**62 + 5, 2**62, source=0, sink=1), 2**62 + 5),
     ]
     for graph, value in cases:
         assert solved(graph, solver).value == value
@@ -116,7 +121,40 @@ def test_the_graph_is_unchanged_and_results_pickle(solver):
 
 
 @pytest.mark.parametrize("solver", ALL)
-def test_time_limit(solver):
+def test_a_time_limit_of_zero(solver):
     graph = mc.GridGraph(np.eye(30), np.eye(30)[::-1], {(0, 1): 1, (1, 0): 1})
     with pytest.raises(TimeoutError, match="time limit"):
         mc.min_cut(graph, solver, time_limit=0)
+
+
+@pytest.mark.parametrize("solver", ALL)
+def test_a_solve_that_overruns_its_time_limit_stops_under_way(solver, monkeypatch):
+    """Time is counted in calls of kernels, each with a small budget, to suit any machine."""
+    calls, drive = [], run.Run.drive
+
+    def drive_on_the_clock(self, kernel, *arguments):
+        drive(self, lambda *given: calls.append(1) or kernel(*given), *arguments)
+
+    monkeypatch.setattr(run, "BUDGET", 100)
+    monkeypatch.setattr(run, "time", SimpleNamespace(perf_counter=lambda: len(calls)))
+    monkeypatch.setattr(run.Run, "drive", drive_on_the_clock)
+    graph = mc.GridGraph(9 * np.eye(16, dtype=int), 9 * np.eye(16, dtype=int)[::-1], AXES)
+    whole = mc.min_cut(graph, solver).stats["seconds"]
+    assert whole >= 8
+    calls.clear()
+    with pytest.raises(TimeoutError, match="time limit"):
+        mc.min_cut(graph, solver, time_limit=whole // 2)
+    assert len(calls) == whole // 2 + 1
+
+
+@pytest.mark.parametrize("solver", {mc.solvers()[name].family: name for name in GENERAL}.values())
+def test_each_family_gives_up_a_long_solve_by_the_real_clock(solver, long_solve):
+    mc.min_cut(mc.generators.genrmf(6, 3), solver)  # compiles
+    with pytest.raises(TimeoutError, match=r"time limit of 0\.1 s"):
+        mc.min_cut(long_solve, solver, time_limit=0.1)
+
+
+@pytest.fixture(scope="module")
+def long_solve():
+    """It takes the fastest solver about a second."""
+    return mc.generators.genrmf(200, 4)

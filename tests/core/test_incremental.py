@@ -1,9 +1,13 @@
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import maxflow_core as mc
+from maxflow_core.incremental.kept_flow import KeptFlow
+from maxflow_core.runtime import run
+from maxflow_core.solving import solve
 from tests.core.oracles import (
     network,
     random_grid,
@@ -122,3 +126,37 @@ def test_it_survives_pickling_bad_edits_and_time_outs(noisy):
         live.set_terminals([4200], 1, 0)
     assert live.solve().value == scipy_cut(noisy)[0]
     assert pickle.loads(pickle.dumps(live)).solve().value == scipy_cut(noisy)[0]
+
+
+@pytest.mark.parametrize("as_given", [np.array, list])
+def test_a_boolean_array_is_a_mask_over_the_edges(as_given):
+    live = mc.IncrementalCut(network("s>a:5 s>b:7 a>t:9 b>t:9"))
+    live.set_edges(as_given([False, True, False, False]), 0)
+    assert live.solve().value == 5
+    with pytest.raises(ValueError, match=r"edges is a mask of shape \(2,\), .* \(4,\)"):
+        live.set_edges(as_given([False, True]), 0)
+
+
+def test_a_mask_along_one_axis_selects_as_in_numpy():
+    live = mc.IncrementalCut(mc.GridGraph(np.zeros((3, 2), int), 1, {}))
+    live.set_terminals((np.array([False, False, True]), 1), 5, 0)
+    assert np.argwhere(live.solve().source_side).tolist() == [[2, 1]]
+
+
+def test_one_time_limit_covers_the_fall_back_to_a_cold_solve(monkeypatch):
+    """The clock gains 0.6 s in each of the two solves."""
+    graph, now = network("s>a:1e18 a>b:1e-3 b>t:1e18"), [0.0]
+    monkeypatch.setattr(run, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+
+    def slowly(function):
+        def call(*arguments):
+            now[0] += 0.6
+            return function(*arguments)
+
+        return call
+
+    monkeypatch.setattr(KeptFlow, "solve", slowly(KeptFlow.solve))
+    monkeypatch.setattr(solve, "summarise", slowly(solve.summarise))
+    assert mc.IncrementalCut(graph).solve(time_limit=1.5).stats["seconds"] == 1.2
+    with pytest.raises(TimeoutError):
+        mc.IncrementalCut(graph).solve(time_limit=1)

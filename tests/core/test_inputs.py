@@ -1,5 +1,6 @@
 """Building graphs: what is accepted, and what the errors say."""
 
+import dataclasses
 import logging
 import pickle
 
@@ -155,3 +156,49 @@ def test_a_grid_too_big_for_the_machine_is_refused_at_once(solver):
     grid = mc.GridGraph(ones, ones, {(0, 0, 1): ones, (0, 1, 0): 1, (1, 0, 0): 1})
     with pytest.raises(MemoryError, match=r"\d{12} bytes.*distributed"):
         mc.min_cut(grid, solver)
+
+
+def test_a_graph_that_is_replaced_or_called_directly_is_checked_and_copied():
+    graph = mc.Graph.from_edges([0, 1], [1, 2], [5, 3], source=0, sink=2)
+    capacity = np.array([0.5, 0.25])
+    replaced = dataclasses.replace(graph, capacity=capacity)
+    capacity[:] = 9
+    assert mc.min_cut(replaced).value == 0.25
+    assert (
+        mc.min_cut(mc.Graph(2, [0], [1], 2**40, 0, None, None, [2**50, 0], [0, 2**50])).value
+        == 2**40
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "complaint"),
+    [
+        ({"capacity": [1, np.nan]}, r"capacity\[1\] is NaN"),
+        ({"heads": [1, 7]}, r"heads\[1\] is 7"),
+        ({"n_nodes": 2}, "sink is 2"),
+        ({"sink": 0}, "must differ"),
+        ({"source": True}, "source is True"),
+        ({"sink": None}, "needs source and sink"),
+        ({"source_capacity": [1, 1, 1], "sink_capacity": 0}, "needs source and sink"),
+        ({"source": None, "sink": None, "source_capacity": [1] * 4, "sink_capacity": 0}, "n_nodes"),
+    ],
+)
+def test_a_bad_replacement_is_refused(changes, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        dataclasses.replace(mc.Graph.from_edges([0, 1], [1, 2], 1, source=0, sink=2), **changes)
+
+
+def test_an_array_assigned_to_a_grid_is_checked():
+    grid = mc.GridGraph([5, 0], [0, 5], {(1,): 9})
+    grid.source_capacity = [0.5, 0]
+    assert mc.min_cut(grid).value == 0.5
+    with pytest.raises(ValueError, match=r"sink_capacity has shape \(3,\)"):
+        grid.sink_capacity = [1, 2, 3]
+
+
+def test_a_boolean_array_of_ends_is_a_mask_over_the_nodes():
+    mask = np.array([False, False, True, True])
+    assert mc.Graph.from_terminals([1] * 4, 0, mask, [0, 1], 1).tails.tolist() == [2, 3]
+    assert mc.Graph.from_edges([0, 1], mask, [1, 1], source=0, sink=3).heads.tolist() == [2, 3]
+    with pytest.raises(ValueError, match="tails is a mask"):
+        mc.Graph.from_edges([False, True], [1, 2], [5, 3], source=0, sink=2, n_nodes=3)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import maxflow_core as mc
-from maxflow_core.algorithms.vision import search, slabs
-from maxflow_core.solving.auto import choice
+from maxflow_core.algorithms.vision import slabs
+from maxflow_core.solving.auto import thresholds
 from tests.core.oracles import random_grid, scipy_cut
 
 GRID_SOLVERS = ["grid-bk", "grid-eibfs", "auto"]
@@ -47,7 +47,7 @@ def test_slabs_give_the_same_cut(monkeypatch, solver, threads):
 def test_auto_changes_solver_when_work_piles_up(monkeypatch, threads):
     graph = weak_data_grid(np.random.default_rng(0))
     assert mc.min_cut(graph).stats["solver"] == "grid-bk"
-    monkeypatch.setattr(search, "_PATIENCE", 0)
+    monkeypatch.setattr(thresholds, "BK_PUSHES", 0)
     monkeypatch.setattr(slabs, "SMALLEST_SLAB", 8)
     cut = mc.min_cut(graph, threads=threads)
     assert cut.stats["solver"] == "grid-bk+grid-eibfs"
@@ -57,7 +57,7 @@ def test_auto_changes_solver_when_work_piles_up(monkeypatch, threads):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize(("rank", "second"), [(1, "grid-eibfs"), (3, "hpf")])
 def test_auto_changes_solver_in_a_volume(monkeypatch, threads, rank, second):
-    monkeypatch.setattr(search, "_VOLUME_PATIENCE", 0)
+    monkeypatch.setattr(thresholds, "BK_PUSHES_IN_VOLUME", 0)
     monkeypatch.setattr(slabs, "SMALLEST_SLAB", 8)
     shape, offsets = (14, 16, 15), itertools.product((-1, 0, 1), repeat=3)
     half = [step for step in offsets if step > (0, 0, 0) and np.count_nonzero(step) <= rank]
@@ -73,7 +73,7 @@ def test_auto_changes_solver_in_a_volume(monkeypatch, threads, rank, second):
 
 @pytest.mark.parametrize(("threads", "relabels"), [(1, 8), (2, 0)])
 def test_auto_takes_pseudoflow_for_sparse_seeds_on_a_wide_stencil(monkeypatch, threads, relabels):
-    monkeypatch.setattr(choice, "_RELABELS", relabels)
+    monkeypatch.setattr(thresholds, "GRID_RELABELS", relabels)
     rng = np.random.default_rng(0)
     seeds = np.zeros((260, 270), int)
     seeds[100:110, 90:150], seeds[:2], seeds[200, 30:200] = 1000, -1000, -1000

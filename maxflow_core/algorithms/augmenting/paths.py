@@ -26,7 +26,7 @@ class Search(NamedTuple):
 def solve(network: Network, run: Run, *, shortest: bool = False, scaling: bool = False) -> None:
     """Augment until no path is left.
 
-    With `scaling`, a phase uses only arcs with at least `delta` of room, and halves `delta`.
+    With `scaling`, a phase uses only arcs with a residual of `delta` or more, and halves `delta`.
     """
     n = len(network.excess)
     tally = new_record(searches=0, augmentations=0)
@@ -42,7 +42,7 @@ def solve(network: Network, run: Run, *, shortest: bool = False, scaling: bool =
 
 @kernel
 def augment_all(network: Network, search: Search, delta: int, budget: int) -> bool:
-    """Augment along paths that have at least `delta` of room."""
+    """Augment along paths whose residual capacity is at least `delta`."""
     net, _, source, sink = network
     while budget > 0:
         budget -= find_path(net, search, source, sink, delta)

@@ -1,4 +1,4 @@
-"""A priority queue over fixed places, for a reader that sweeps from left to right.
+"""A priority queue over fixed places, which are taken in sweeps from left to right.
 
 It stands in for the finger trees of Goldberg and Tarjan (1990), at the same cost: a sweep that
 takes a of n places is a walk over the union of their paths in a complete binary tree, which has

@@ -20,11 +20,11 @@ class Contraction(NamedTuple):
     They are numbered in reverse topological order: the sink's is 0, and the source's the last.
     """
 
-    dag: Residual  # at zero flow to begin with, so the room of a reverse arc is the flow
+    dag: Residual  # at zero flow to begin with, so a reverse arc's residual is the flow
     arcs: Indices  # the admissible arcs between components
     images: Indices  # each of those in `dag`
     inside: Mask  # by arc: admissible, and within a component
-    width: int  # the least room of those, so at least delta: every component can route this much
+    width: int  # their least residual, at least delta: every component can route this much
 
 
 def contract(

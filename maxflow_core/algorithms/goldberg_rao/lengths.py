@@ -1,6 +1,6 @@
 """The binary length function, with the distances and the canonical cuts that it gives.
 
-An arc with room for 2 delta has length 0, and any other arc with room has length 1.
+An arc with a residual capacity of 2 delta or more has length 0. Other residual arcs have length 1.
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ def _is_special(net: Residual, arc: int, delta: int) -> bool:
 
 
 def admissible_arcs(net: Residual, delta: int, distance: Indices, tally: Record) -> Mask:
-    """Mark the arcs that have room, and whose length is the fall in distance along them."""
+    """Mark the residual arcs whose length is the fall in distance along them."""
     admissible = np.zeros(len(net.head), np.bool_)
     tally.special_arcs += _mark_admissible(net, delta, distance, admissible)
     return admissible
@@ -93,7 +93,7 @@ def _close_level(
 def _open_next_level(
     net: Residual, distance: Indices, order: Indices, start: int, end: int
 ) -> tuple[int, int]:
-    """Append the tails of the arcs into a level. Return the room of those arcs, and the new end."""
+    """Append the tails of the arcs into a level. Return their capacity, and the new end."""
     cut = 0
     for index in range(start, end):
         node = order[index]

@@ -1,7 +1,7 @@
 """Haeupler and Tarjan's routing (2007), which completes a flow inside the contracted components.
 
 Supply climbs an in-tree towards a root, and demand is served from there down an out-tree. An arc
-may lie in both trees. Supply is therefore held back wherever the out-tree below needs the room,
+may lie in both trees. Supply is therefore held back wherever the out-tree below needs the arc,
 and no arc carries more than the value of the flow.
 """
 

@@ -1,7 +1,7 @@
 """The three operations of King and Rao (1992): add an edge, tree push, and relabel.
 
-Edges begin hidden, with no room. A node may move only its *visible* excess: what it holds beyond
-the capacity of its hidden arcs. `excess` stores that difference, so a node that still waits for
+Edges begin hidden, with no capacity. A node may move only its *visible* excess: what it holds
+beyond the capacity of its hidden arcs. `excess` stores that difference, so a node that waits for
 flow shows a deficit. Such a node must keep the label 0: only a node that has the flow to saturate
 its hidden arcs may rise.
 """
@@ -39,7 +39,7 @@ class State(NamedTuple):
     """A preflow on the edges added so far."""
 
     excess: Capacities  # visible excess, or the deficit
-    label: Indices  # falls by at most one along an arc with room
+    label: Indices  # falls by at most one along a residual arc
     active: Ring  # the inner nodes with visible excess
     boards: Boards
     forest: Forest  # some of the current arcs; none unless `trees`

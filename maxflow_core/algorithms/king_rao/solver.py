@@ -107,7 +107,7 @@ def add_all_edges(net: Residual, state: State, schedule: Schedule, budget: int) 
             relabel_globally(net, state, schedule)
         elif has_work:
             climb = push_or_relabel(net, state, pop_front(state.active))
-            # Deficits are sinks too, and a new edge spoils exact labels just as new flow does.
+            # Flow into a deficit, and a new edge, outdate the labels as flow into the sink does.
             progress = tally.arrivals + tally.edges_added
             note_discharge(trigger, climb, ring_length(state.active), progress)
         elif tally.edges_added < len(schedule.edges):

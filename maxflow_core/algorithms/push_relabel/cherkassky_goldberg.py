@@ -68,7 +68,7 @@ def discharge_all(
     n = preflow.label.size
     while budget > 0:
         if preflow.tally.relabels >= preflow.tally.global_relabels * heuristics.period:
-            start_afresh(net, preflow, active, heuristics)
+            relabel_globally(net, preflow, active, heuristics)
             budget -= n + net.head.size
         if count_active(active) == 0:
             return True
@@ -83,7 +83,9 @@ def discharge_all(
 
 
 @inline
-def start_afresh(net: Residual, preflow: Preflow, active: Active, heuristics: Heuristics) -> None:
+def relabel_globally(
+    net: Residual, preflow: Preflow, active: Active, heuristics: Heuristics
+) -> None:
     """Relabel globally, and file the nodes under their new labels."""
     clear_active(active)
     clear_layers(heuristics.layers)

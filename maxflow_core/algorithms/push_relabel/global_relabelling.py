@@ -1,7 +1,7 @@
 """Global relabelling for the one-phase methods, and the triggers that say when it is due.
 
-Once the minimum cut is saturated, the excess behind it wanders in circles until its labels have
-crept above n. Exact labels send it home at once. Each trigger guesses when that moment has come.
+Once the minimum cut is saturated, the excess behind it goes round cycles until its labels have
+risen above n. Exact labels return it at once. Each trigger guesses when that moment has come.
 """
 
 from maxflow_core.algorithms.distances import NO_GOAL, label_from, spread_labels

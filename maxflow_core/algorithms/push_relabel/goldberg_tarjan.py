@@ -81,7 +81,7 @@ def discharge_all(
         if finished:
             return True
         if trigger.due:
-            start_afresh(net, preflow, trigger)
+            relabel_globally(net, preflow, trigger)
             budget -= preflow.label.size + net.head.size
         node = select(active, preflow.label)
         old_label = preflow.label[node]
@@ -99,7 +99,7 @@ def discharge_all(
 
 
 @inline
-def start_afresh(net: Residual, preflow: Preflow, trigger: Record) -> None:
+def relabel_globally(net: Residual, preflow: Preflow, trigger: Record) -> None:
     network = Network(net, preflow.excess, preflow.source, preflow.sink)
     global_relabel(network, preflow.label, preflow.order)
     rewind(net, preflow.current)

@@ -18,7 +18,7 @@ class Preflow(NamedTuple):
     """What the method knows of each node."""
 
     excess: Capacities  # never negative at an inner node
-    label: Indices  # falls by at most one along an arc with room; 0 at the sink, n at the source
+    label: Indices  # falls by at most one along a residual arc; 0 at the sink, n at the source
     current: Indices  # no earlier arc of the node is admissible
     order: Indices  # scratch for global relabelling
     source: int

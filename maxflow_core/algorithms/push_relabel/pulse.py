@@ -28,8 +28,8 @@ from maxflow_core.structures.record import Record
 
 # With fewer active nodes than this, waking the threads takes longer than the pulse.
 CROWD = 8192
-# Nodes are dealt to the workers this many at a time.
-HAND = 1024
+# Nodes are assigned to the workers in runs of this length.
+RUN_LENGTH = 1024
 # Every worker reads every push, so more would gain little.
 MOST_WORKERS = 8
 
@@ -62,7 +62,7 @@ class Pulses(NamedTuple):
 def solve(network: Network, run: Run) -> None:
     """Pulse until no node labelled below n has excess, relabelling globally every n relabels."""
     net, preflow = network.net, start_preflow(network)
-    n_workers = min(run.threads, -(-len(network.excess) // HAND), MOST_WORKERS)
+    n_workers = min(run.threads, -(-len(network.excess) // RUN_LENGTH), MOST_WORKERS)
     pulses = new_pulses(net, n_workers)
     crowd = CROWD if n_workers > 1 else len(network.excess)
     with ThreadPoolExecutor(n_workers) as pool:
@@ -75,9 +75,9 @@ def solve(network: Network, run: Run) -> None:
 
 
 def new_pulses(net: Residual, n_workers: int) -> Pulses:
-    """Deal out the nodes, and give each worker room for all of its nodes and arcs."""
+    """Share out the nodes, and give each worker space for all of its nodes and arcs."""
     n, m = len(net.first) - 1, len(net.head)
-    owner = np.arange(n, dtype=np.uint32) // HAND % n_workers
+    owner = np.arange(n, dtype=np.uint32) // RUN_LENGTH % n_workers
     n_nodes, n_arcs = np.bincount(owner), np.bincount(owner, weights=np.diff(net.first))
     workers = np.zeros(n_workers, WORKER)
     workers["first_active"] = workers["end_active"] = n_nodes.cumsum() - n_nodes
@@ -100,12 +100,12 @@ def pulse_together(net: Residual, preflow: Preflow, pulses: Pulses, pool: Execut
 
 @kernel
 def pulse_alone(net: Residual, preflow: Preflow, pulses: Pulses, crowd: int, budget: int) -> bool:
-    """Pulse on this thread until no node is active, or a crowd is."""
+    """Pulse on this thread until no node is active, or `crowd` or more are."""
     n = preflow.label.size
     while budget > 0:
-        n_active = take_stock(preflow, pulses)
+        n_active = collect_counts(preflow, pulses)
         if preflow.tally.relabels >= preflow.tally.global_relabels * n:
-            start_afresh(net, preflow, pulses)
+            relabel_globally(net, preflow, pulses)
             budget -= n + net.head.size
         elif n_active == 0 or n_active >= crowd:
             return True
@@ -118,7 +118,7 @@ def pulse_alone(net: Residual, preflow: Preflow, pulses: Pulses, crowd: int, bud
 
 
 @inline
-def take_stock(preflow: Preflow, pulses: Pulses) -> int:
+def collect_counts(preflow: Preflow, pulses: Pulses) -> int:
     """Add up the last pulse's operations, and return the number of active nodes."""
     n_active = 0
     for worker in pulses.workers:
@@ -130,7 +130,7 @@ def take_stock(preflow: Preflow, pulses: Pulses) -> int:
 
 
 @inline
-def start_afresh(net: Residual, preflow: Preflow, pulses: Pulses) -> None:
+def relabel_globally(net: Residual, preflow: Preflow, pulses: Pulses) -> None:
     """Relabel globally, and list the nodes that are still active."""
     for worker in pulses.workers:
         worker.end_active = worker.first_active

@@ -36,7 +36,7 @@ _TURN = 256  # nodes that one forest scans before the other has its turn
 def grow(net: Net, forests: Forests, run: Run, patience: int | None = None) -> bool:
     """Grow the forests until the source's is closed, and return whether it is.
 
-    It stops early after `patience` pushes, or if its clock runs out. Planting anew resets that.
+    It stops early after `patience` pushes, or before `tally.time` would wrap. `plant` resets it.
     """
     last_push = INT64_MAX if patience is None else int(forests.tally.pushes) + patience
     run.drive(_search, net, forests, last_push)
@@ -84,7 +84,7 @@ def _scan(net: Net, forests: Forests, node: int, side: int) -> None:
 
 @inline
 def _augment(net: Net, forests: Forests, node: int, bridge: int, side: int) -> None:
-    """Saturate the path through an arc between the forests, and mend them."""
+    """Saturate the path through an arc between the forests, and repair them."""
     other = neighbour(net, node, bridge)
     source_end, sink_end = (node, other) if side > 0 else (other, node)
     amount = int64(net.residual[outward(net, node, bridge, side)])
@@ -178,7 +178,7 @@ def _free(net: Net, forests: Forests, node: int, side: int) -> None:
 
 
 @kernel
-def mend(net: Net, forests: Forests, changed: Indices) -> None:
+def repair(net: Net, forests: Forests, changed: Indices) -> None:
     """Make the forests whole again after edits to these nodes' excesses, or to their arcs."""
     for node in changed:
         side, wanted = np.sign(forests.label[node]), np.sign(forests.excess[node])

@@ -1,10 +1,10 @@
 """Excesses incremental breadth-first search (Goldberg, Hed, Kaplan, Kohli, Tarjan, Werneck 2015).
 
-The forests grow a level at a time and stay breadth-first: within one, no arc with room outward
+The forests grow a level at a time and stay breadth-first: within one, no outward residual arc
 descends more than a level, and a parent is exactly one level up. That bounds the work, where BK's
-paths may wander. An augmentation need not fit its whole path. A node can be left laden with an
-imbalance of the other forest's kind, which drains toward the root as arcs allow. If no parent can
-be found for such a node, it becomes a root of the other forest.
+paths may wander. An augmentation need not fit its whole path. A node can be left unbalanced:
+with a deficit in the source's forest, or an excess in the sink's. That drains toward the root as
+arcs allow. If no parent can be found for such a node, it becomes a root of the other forest.
 """
 
 from typing import NamedTuple
@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from maxflow_core.algorithms.vision.forests import (
     FREE,
-    LADEN,
     LOST,
+    UNBALANCED,
     Forests,
     bottleneck,
     dequeue,
@@ -48,15 +48,15 @@ class Levels(NamedTuple):
 
     top: NDArray[np.int64]  # the deepest level; all nodes above it are scanned, or being scanned
     relabels: NDArray[np.int64]
-    laden: Ring  # holds every node that is laden, or lost
+    unbalanced: Ring  # holds every node that is unbalanced, or lost
     phase: Record  # the `side` that is growing, the nodes `left` to scan, and the `count` so far
 
 
 def grow(net: Net, forests: Forests, run: Run) -> dict[str, int]:
     """Plant the forests, grow them until the source's is closed, and return its own counts."""
     plant(net, forests, level=True)
-    laden, phase = new_ring(forests.end - forests.start), new_record(side=1, left=0, count=0)
-    levels = Levels(np.full(3, 2, np.int64), np.zeros(3, np.int64), laden, phase)
+    unbalanced, phase = new_ring(forests.end - forests.start), new_record(side=1, left=0, count=0)
+    levels = Levels(np.full(3, 2, np.int64), np.zeros(3, np.int64), unbalanced, phase)
     run.drive(_search, net, forests, levels)
     return {"phases": levels.phase.count, "relabels": int(levels.relabels.sum())}
 
@@ -82,7 +82,7 @@ def _search(net: Net, forests: Forests, levels: Levels, budget: int) -> bool:
 
 @inline
 def _begin_phase(forests: Forests, levels: Levels) -> None:
-    """Grow the forest that has been the cheaper to mend: deep trees are what make that dear."""
+    """Grow the forest that has been the cheaper to repair: repairs cost more in deep trees."""
     sink_is_due = levels.relabels[-1] <= levels.relabels[1] and not is_empty(forests.sink_queue)
     side = -1 if sink_is_due else 1
     levels.phase.side, levels.phase.left = side, ring_length(queue_of(forests, side))
@@ -120,15 +120,15 @@ def _augment(net: Net, forests: Forests, levels: Levels, node: int, bridge: int,
     forests.tally.augmentations += 1
     _drain(net, forests, node)
     _drain(net, forests, other)
-    while not (is_empty(forests.orphans) and is_empty(levels.laden)):
+    while not (is_empty(forests.orphans) and is_empty(levels.unbalanced)):
         _adopt_orphans(net, forests, levels)
-        if not is_empty(levels.laden):
-            laden = pop_front(levels.laden)
-            forests.flags[laden] &= ~LADEN
-            if forests.label[laden] * np.sign(forests.excess[laden]) < 0:
-                _drain(net, forests, laden)
+        if not is_empty(levels.unbalanced):
+            unbalanced = pop_front(levels.unbalanced)
+            forests.flags[unbalanced] &= ~UNBALANCED
+            if forests.label[unbalanced] * np.sign(forests.excess[unbalanced]) < 0:
+                _drain(net, forests, unbalanced)
     clear_ring(forests.orphans)
-    clear_ring(levels.laden)
+    clear_ring(levels.unbalanced)
 
 
 @inline
@@ -155,7 +155,8 @@ def _adopt_orphans(net: Net, forests: Forests, levels: Levels) -> None:
     """Relabel orphans one by one, which is cheapest when most sink by a level or two.
 
     A subtree that is cut off for good would sink level by level to the top, in quadratic time.
-    So once this has gone on for long, orphans that would sink are lost instead, and then regrown.
+    So once this has gone on for long, orphans that would sink are marked LOST instead, and a
+    breadth-first search then finds the depths of them all at once.
     """
     last_relabel = forests.tally.orphans + 64 + (forests.end - forests.start) // 16
     while not is_empty(forests.orphans):
@@ -168,7 +169,7 @@ def _adopt_orphans(net: Net, forests: Forests, levels: Levels) -> None:
             if forests.tally.orphans > last_relabel:
                 forests.label[node] = FREE
                 forests.flags[node] |= LOST << (side < 0)
-                _note_laden(forests, levels, node)
+                _note_unbalanced(forests, levels, node)
                 continue
         _settle(forests, levels, node, side, depth, slot)
     if forests.tally.orphans > last_relabel:
@@ -205,7 +206,7 @@ def _settle(forests: Forests, levels: Levels, node: int, side: int, depth: int, 
         if depth + 1 == levels.top[side]:
             enqueue(forests, node, side)
         if forests.excess[node] != 0:
-            _note_laden(forests, levels, node)
+            _note_unbalanced(forests, levels, node)
     elif forests.excess[node] == 0:
         forests.label[node] = FREE
     else:
@@ -214,19 +215,19 @@ def _settle(forests: Forests, levels: Levels, node: int, side: int, depth: int, 
 
 
 @inline
-def _note_laden(forests: Forests, levels: Levels, node: int) -> None:
-    if not forests.flags[node] & LADEN:
-        forests.flags[node] |= LADEN
-        push_back(levels.laden, node)
+def _note_unbalanced(forests: Forests, levels: Levels, node: int) -> None:
+    if not forests.flags[node] & UNBALANCED:
+        forests.flags[node] |= UNBALANCED
+        push_back(levels.unbalanced, node)
 
 
 @inline
 def _regrow(net: Net, forests: Forests, levels: Levels) -> None:
     """Hang the lost nodes from the rest of their forest, and then from one another."""
     for final in (False, True):
-        for _ in range(ring_length(levels.laden)):
-            node = pop_front(levels.laden)
-            push_back(levels.laden, node)
+        for _ in range(ring_length(levels.unbalanced)):
+            node = pop_front(levels.unbalanced)
+            push_back(levels.unbalanced, node)
             if forests.flags[node] & (3 * LOST):
                 side = 1 if forests.flags[node] & LOST else -1
                 depth, slot = _nearest_parent(net, forests, node, side, levels.top[side])

@@ -23,21 +23,21 @@ from maxflow_core.structures.ring import Ring, clear_ring, new_ring, pop_front, 
 # Typed, because numba would compile a helper again for each plain constant passed to it.
 SOURCE, SINK = int64(1), int64(-1)
 FREE = 0
-# Bits of `flags`. The sink's forest has the bit above WAITING, and the one above LOST.
-WAITING, ORPHAN, LADEN, LOST = 1, 4, 8, 16
+# Bits of `flags`. WAITING and LOST are the source forest's; the sink's are twice those.
+WAITING, ORPHAN, UNBALANCED, LOST = 1, 4, 8, 16
 COUNTS = ("augmentations", "pushes", "orphans", "scans")
 
 
 class Forests(NamedTuple):
     """The trees over nodes start:end. The roots are the nodes with an excess or a deficit.
 
-    A node that has room outward to one outside its forest is waiting in that forest's queue.
+    A node with an outward residual arc that leaves its forest is waiting in that forest's queue.
     The queue may also hold nodes that have since left the forest.
     """
 
     excess: Numbers
     label: Labels
-    parent: Numbers  # the slot that leads to the parent; its inward arc has room
+    parent: Numbers  # the slot that leads to the parent; its inward arc is not saturated
     no_parent: int
     flags: NDArray[np.uint8]  # which queues hold the node
     checked: Indices  # the `tally.time` at which BK last measured the node's depth

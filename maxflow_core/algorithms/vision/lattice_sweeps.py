@@ -13,17 +13,17 @@ from maxflow_core.residual.slots import arc_at, back_slot
 from maxflow_core.runtime.jit import inline, int32, kernel, uint32, uint64
 
 _VECTOR = 16  # a shorter stretch is not worth setting up vector instructions for
-_STRANDS = 4
-_TURNS = 2  # of the spiral; a third costs more than it saves
+_STRANDS = 4  # parts of a line that are swept in turn
+_TURNS = 2  # times that every direction is swept; a third costs more than it saves
 
 
 def carry(net: Lattice, excess: Numbers, start: int, end: int) -> int:
     """Hand each node's excess or deficit on to the next, as far as it goes. Return the pushes.
 
     Photos give most pixels a terminal capacity far below that of their edges, and a search would
-    augment once for each, along a path of a hundred arcs. Carried, most of them cancel, and the
-    rest pile up in a few lumps before the weak edges. Taking each direction in turn, in a spiral,
-    leaves a search half the work that going one way twice does.
+    augment once for each, along a path of a hundred arcs. When they are carried along, most of
+    them cancel, and the rest gather at a few nodes beside the weak edges. Sweeping each direction
+    in turn leaves a search half as much work as sweeping one direction twice in a row.
     """
     onward = [slot for slot, step in enumerate(net.step.view(np.int32).tolist()) if step > 0]
     turn = onward + [slot ^ 1 for slot in onward]
@@ -50,7 +50,10 @@ def _carry(net: Lattice, excess: Numbers, slot: int, start: int, end: int) -> in
 
 @inline
 def _stretches(step: int, start: int, end: int) -> range:
-    """The arcs done before each stretch. One no longer than the step needs only earlier ones."""
+    """Divide a sweep into stretches, and give the number of arcs that precede each.
+
+    In a stretch no longer than the step, no arc's head is another's tail, so all can go at once.
+    """
     return range(0, end - start - abs(step), abs(step) if abs(step) >= _VECTOR else end)
 
 
@@ -78,7 +81,7 @@ def _carry_across(tails: Numbers, heads: Numbers, ahead: Numbers, behind: Number
 
 @inline
 def _carry_along(tails: Numbers, heads: Numbers, ahead: Numbers, behind: Numbers, step: int) -> int:
-    """Each node waits for the one before, so several strands take turns to keep the core busy."""
+    """Each push depends on the one before, so parts of the line take turns to avoid stalls."""
     length, pushes = len(tails) // _STRANDS, 0
     for turn in range(length):
         i = uint64(turn if step > 0 else length - 1 - turn)
@@ -132,7 +135,7 @@ def _spread_along(
 def _spread_across(
     tails: Labels, heads: Labels, parent: Numbers, back: int, ahead: Numbers, behind: Numbers
 ) -> None:
-    """All at once, with no branch. A free node's label is all zeros, and its parent all ones."""
+    """With vector instructions, and so no branch. A free node has label 0 and parent ~0."""
     for i in range(uint64(len(tails))):
         mask = -int((heads[i] == 0) & _has_capacity(tails[i], ahead[i], behind[i]))
         heads[i] |= _child(tails[i]) & mask
@@ -141,18 +144,19 @@ def _spread_across(
 
 @inline
 def _child(label: int) -> int:
+    """The label one level deeper in the same forest: 1 more if positive, and 1 less if not."""
     return int32(label + (1 | label >> 31))
 
 
 @inline
 def _has_capacity(label: int, ahead: int, behind: int) -> bool:
-    """Whether a node is in a forest, and has room outward."""
+    """Whether a node is in a forest, and its outward arc is not saturated."""
     return ((label > 0) & (ahead > 0)) | ((label < 0) & (behind > 0))
 
 
 @kernel
 def mark_borders(net: Lattice, label: Labels, mark: Numbers, start: int, end: int) -> None:
-    """Set `mark` to 1 at each node that has room outward to one outside its forest."""
+    """Set `mark` to 1 at each node with an outward residual arc that leaves its forest."""
     for slot in range(len(net.step)):
         step = signed_step(net, slot)
         first, last = max(start, start - step), max(min(end, end - step), 0)

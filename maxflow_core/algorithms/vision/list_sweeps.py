@@ -41,7 +41,7 @@ def carry(net: Residual, excess: Numbers, start: int, end: int) -> int:
 
 @kernel
 def spread(net: Residual, label: Labels, parent: Numbers, start: int, end: int) -> None:
-    """Hang each free node from the neighbour nearest to a root, once up the numbers, once down."""
+    """Hang each free node from the neighbour nearest to a root, in rising, then falling order."""
     for turn in range(2 * (end - start)):
         node = uint32(start + turn if start + turn < end else 2 * end - start - 1 - turn)
         if label[node] == 0:
@@ -55,7 +55,7 @@ def spread(net: Residual, label: Labels, parent: Numbers, start: int, end: int) 
 
 @kernel
 def mark_borders(net: Residual, label: Labels, mark: Numbers, start: int, end: int) -> None:
-    """Set `mark` to 1 at each node that has room outward to one outside its forest."""
+    """Set `mark` to 1 at each node with an outward residual arc that leaves its forest."""
     for node in range(uint64(start), uint64(end)):
         side = np.sign(label[node])
         if side != 0:

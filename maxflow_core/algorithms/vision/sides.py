@@ -16,7 +16,7 @@ Labels = NDArray[np.int32]  # for each node, its side times its depth, or 0 if i
 
 @inline
 def outward(net: Net, node: int, slot: int, side: int) -> int:
-    """The arc that needs room for a node to be the parent of its neighbour in a slot."""
+    """The arc that needs capacity for a node to be the parent of its neighbour in a slot."""
     if side > 0:
         return arc_at(net, node, slot)
     return arc_at(net, neighbour(net, node, slot), back_slot(net, slot))
@@ -24,7 +24,7 @@ def outward(net: Net, node: int, slot: int, side: int) -> int:
 
 @inline
 def inward(net: Net, node: int, slot: int, side: int) -> int:
-    """The arc that needs room for a node to be the child of its neighbour in a slot."""
+    """The arc that needs capacity for a node to be the child of its neighbour in a slot."""
     return outward(net, node, slot, -side)
 
 

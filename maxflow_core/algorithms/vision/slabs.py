@@ -1,7 +1,7 @@
 """Cutting a lattice into slabs that threads can search at once, and joining them again.
 
-A slab is a span of nodes. While the arcs across its seams have no room, a search in it writes to
-no node outside it, and nothing that it reads there changes what it does.
+A slab is a span of nodes. While the arcs across its seams have no capacity, a search in it writes
+to no node outside it, and nothing that it reads there changes what it does.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Edge lists that are grids in disguise.
+"""Recognising an edge list that is really a grid.
 
 People often list a picture's edges one by one. If the ends of every edge lie one of a few
 distances apart, the graph is a one-dimensional lattice with those steps, and needs no adjacency.
@@ -13,19 +13,20 @@ from maxflow_core.residual.lattice import Lattice, Layout, empty_lattice
 from maxflow_core.residual.network import Edges
 from maxflow_core.residual.slots import arc_at, back_slot, neighbour
 from maxflow_core.runtime.jit import kernel, uint32
+from maxflow_core.solving.auto import thresholds
 
-_SAMPLE = 1009
-_MOST_STEPS = 13  # those of a volume with 26 neighbours
+_SAMPLE = 1009  # edges from which the steps are guessed
 
 
 def as_lattice(graph: Graph, edges: Edges, scale: Scale) -> tuple[Layout, Lattice, Numbers] | None:
-    """A graph's edges as a lattice with no excess, if they fill at least half of one."""
+    """A graph's edges as a lattice with no excess, if they fill enough of one."""
     if graph.n_edges < _SAMPLE:
         return None
     # Multiples of the golden ratio do not fall into step with any pattern in the list.
     sample = (np.arange(_SAMPLE) * 0.6180339887 % 1 * graph.n_edges).astype(np.intp)
     steps = np.unique(np.abs(graph.heads[sample].astype(np.int64) - graph.tails[sample])).tolist()
-    if 0 in steps or len(steps) > min(_MOST_STEPS, 2 * graph.n_edges // graph.n_nodes):
+    is_filled = graph.n_edges >= thresholds.LEAST_FILL * len(steps) * graph.n_nodes
+    if 0 in steps or len(steps) > thresholds.MOST_BANDS or not is_filled:
         return None
     layout = Layout((graph.n_nodes,), [(step,) for step in steps])
     net, excess = empty_lattice(layout, scale)

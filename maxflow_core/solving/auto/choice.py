@@ -1,4 +1,4 @@
-"""Choosing a solver from the graph's structure."""
+"""Choosing between search trees and pseudoflow, from the structure of the residual network."""
 
 import numpy as np
 
@@ -9,47 +9,52 @@ from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
 from maxflow_core.residual.network import Residual
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
-
-_DENSE = 32  # arcs a node; a volume with 26 neighbours is still sparse
-_HUB = 1024  # arcs at one node; a tree search scans them all each time that it loses its parent
-_ONE_WAY = 0.1  # the share of one-way edges from which the carrying sweep stalls, as on KZ2
-_MANY_SLOTS = 8  # from here, pseudoflow gains enough on sparse seeds to be worth its memory
-_SMALL = 1 << 15  # nodes below which it is not worth compiling for a lattice
-_RELABELS = 8  # for each node of a lattice; after that, a search finds the last trickles sooner
-_PATIENCE, _LEAST_PATIENCE = 4, 1 << 14  # pushes along long paths: for each node, and in all
+from maxflow_core.solving.auto import thresholds
+from maxflow_core.solving.auto.handover import BK_FIRST
 
 
 def solve(net: Net, excess: Numbers, run: Run) -> Mask | None:
     """Search trees suit sparse two-way graphs with terminals everywhere; pseudoflow, all others.
 
-    Where flow has far to go, as on the classic families, BK is up to thirty times slower. Where
-    pseudoflow takes quadratic time, as on AK, this raises LongPaths for the caller to start over.
+    Where pseudoflow takes quadratic time, this raises LongPaths for the caller to start over.
     """
     if not isinstance(net, Residual):
         return solve_for_forests(net, excess, run).label > 0
     if _suits_search(net, excess):
-        return search.solve(net, excess, run, "auto")
-    is_dense = len(net.residual) >= _DENSE * len(excess)  # too dense for dynamic trees to pay
-    patience = INT64_MAX if is_dense else max(_PATIENCE * len(excess), _LEAST_PATIENCE)
+        return search.grow_anew(net, excess, run, BK_FIRST).label > 0
+    patience = max(thresholds.LONG_PUSHES * len(excess), thresholds.LEAST_LONG_PUSHES)
+    if _is_dense(net, excess):  # dynamic trees would be kept too small to save anything
+        patience = INT64_MAX
     run.ran("hpf")
-    pseudoflow.solve(net, excess, run, patience)
+    pseudoflow.solve(net, excess, run, long_path=thresholds.LONG_PATH, patience=patience)
     return None
 
 
 def solve_for_forests(net: Net, excess: Numbers, run: Run) -> Forests:
-    """Solve, and leave search trees that can be mended after an edit."""
+    """Solve, and leave search trees that can be repaired after an edit."""
     if not _suits_search(net, excess):
-        most = INT64_MAX if isinstance(net, Residual) else _RELABELS * len(excess)
+        most = INT64_MAX if isinstance(net, Residual) else thresholds.GRID_RELABELS * len(excess)
         run.ran("hpf")
         pseudoflow.solve(net, excess, run, most_relabels=most)
-    return search.grow_anew(net, excess, run, "auto")
+    return search.grow_anew(net, excess, run, BK_FIRST)
 
 
 def _suits_search(net: Net, excess: Numbers) -> bool:
+    has_short_paths = search.terminal_share(excess) > thresholds.TERMINAL_SHARE
     if not isinstance(net, Residual):
-        return len(net.step) < _MANY_SLOTS or len(excess) < _SMALL or search.is_crowded(excess)
-    if not 0 < len(net.head) < _DENSE * len(excess) or not search.is_crowded(excess):
+        is_narrow = len(net.step) < thresholds.WIDE_STENCIL
+        return has_short_paths or is_narrow or len(excess) < thresholds.SMALL_GRID
+    if not has_short_paths or not len(net.head) or _is_dense(net, excess):
         return False
-    sample = slice(None, None, 1 + len(net.head) // 4099)
-    one_way = (net.residual[sample] > 0) != (net.residual[net.reverse[sample]] > 0)
-    return bool(one_way.mean() < _ONE_WAY and np.diff(net.first).max() < _HUB)
+    has_hub = np.diff(net.first).max() >= thresholds.HUB_DEGREE
+    return not has_hub and _one_way_share(net) < thresholds.ONE_WAY_SHARE
+
+
+def _is_dense(net: Residual, excess: Numbers) -> bool:
+    return len(net.head) >= thresholds.DENSE_DEGREE * len(excess)
+
+
+def _one_way_share(net: Residual) -> float:
+    """The share of the edges, going by a sample, that have capacity in only one direction."""
+    sample = slice(None, None, 1 + len(net.head) // search.SAMPLE)
+    return float(np.mean((net.residual[sample] > 0) != (net.residual[net.reverse[sample]] > 0)))

@@ -14,19 +14,20 @@ from maxflow_core.graphs.grid import GridGraph
 from maxflow_core.residual.network import NO_ARC, NO_NODE, Edges, Residual, sort_arcs
 from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.runtime.run import Run
+from maxflow_core.solving.auto.thresholds import TINY_EDGES, TINY_NODES
 
-_MOST_NODES, _MOST_EDGES, _LARGEST = 64, 512, 2**48
-_ZEROS = np.zeros(_MOST_NODES, np.int64)
+_LARGEST = 2**48  # no sum of a tiny graph's capacities below this can overflow
+_ZEROS = np.zeros(TINY_NODES, np.int64)
 _ZEROS.setflags(write=False)
 
 
 def is_tiny(graph: Graph) -> bool:
-    return graph.n_nodes <= _MOST_NODES and len(graph.tails) <= _MOST_EDGES
+    return graph.n_nodes <= TINY_NODES and len(graph.tails) <= TINY_EDGES
 
 
 def as_plain_tiny(graph: Graph | GridGraph) -> Graph | None:
     """The graph as an edge list, if it is tiny, with integers that no sum can overflow."""
-    if isinstance(graph, GridGraph) and graph.n_nodes <= _MOST_NODES:
+    if isinstance(graph, GridGraph) and graph.n_nodes <= TINY_NODES:
         graph = graph.to_graph()
     if not isinstance(graph, Graph) or not is_tiny(graph):
         return None

@@ -11,6 +11,8 @@ import maxflow_core as mc
 from segcut.bench.measure import race
 from segcut.bench.studies import Row
 
+NODES = 2**17
+
 
 def run(inputs: list[Path]) -> Iterator[Row]:
     graphs = {path.name: mc.read_dimacs(path) for path in inputs} or made_up()
@@ -29,7 +31,7 @@ def run(inputs: list[Path]) -> Iterator[Row]:
 
 
 def made_up() -> dict[str, mc.Graph]:
-    whole = mc.generators.generate("washington-long", 2**17)
+    whole = mc.generators.generate("washington-long", NODES)
     capacity = np.random.default_rng(0).uniform(0, 100, whole.n_edges)
     ends = {"source": 0, "sink": whole.n_nodes - 1}
     return {

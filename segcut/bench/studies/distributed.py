@@ -18,6 +18,7 @@ from segcut.extras import import_extra
 WORKERS = 2
 SMALL_SIDE, SMALL_CHUNKS = 256, (128, 86, 64)
 LARGE_SIDE, LARGE_CHUNK, WORKER_BYTES = 560, 80, 600_000_000
+WARM_UP_SIDE = 64  # of a volume that is cut off the clock, to load the kernels
 NODE_BYTES = 4 * (2 * len(AXES) + 1)  # the residual network alone, with no search trees
 
 
@@ -69,7 +70,7 @@ def beyond_memory() -> Row:
 def in_memory(side: int) -> Timing:
     from dask import compute
 
-    mc.min_cut(mc.GridGraph(*compute(*foam(64, 64))))  # compiles
+    mc.min_cut(mc.GridGraph(*compute(*foam(WARM_UP_SIDE, 64))))  # compiles
     graph = mc.GridGraph(*compute(*foam(side, 64)))
     return timed(partial(mc.min_cut, graph, threads=WORKERS))
 
@@ -90,7 +91,7 @@ def cluster(memory_limit: int) -> Iterator[Any]:
         ) as local,
         Client(local) as client,
     ):
-        mc.distributed.min_cut(*foam(96, 32))
+        mc.distributed.min_cut(*foam(WARM_UP_SIDE, WARM_UP_SIDE // 2))
         yield client
 
 

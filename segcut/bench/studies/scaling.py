@@ -1,6 +1,7 @@
 """Ten times the pixels, on a mosaic of photos."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def run(inputs: list[Path]) -> Iterator[Row]:
                 "seconds": times["large"].seconds,
                 "bytes/pixel": peaks["large"].value / large.inside.size,
                 "x time": times["large"].seconds / times["small"].seconds,
-                "x memory": peaks["large"].value / peaks["small"].value,
+                "x memory": peaks["large"].value / (peaks["small"].value or math.nan),
             }
 
 

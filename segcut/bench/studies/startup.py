@@ -10,12 +10,15 @@ from pathlib import Path
 
 from segcut import samples
 from segcut.bench.measure import timed
-from segcut.bench.studies import Row, refuse_inputs
+from segcut.bench.studies import Row
 
 
 def run(inputs: list[Path]) -> Iterator[Row]:
-    refuse_inputs(inputs)
-    photo = [str(samples.photo("coffee")), "--box", ",".join(map(str, samples.BOXES["coffee"]))]
+    """The photo to segment is the one given, with no hints, or else a sample with its box."""
+    if len(inputs) > 1:
+        raise ValueError("this study takes one photo at most")
+    sample = [str(samples.photo("coffee")), "--box", ",".join(map(str, samples.BOXES["coffee"]))]
+    photo = list(map(str, inputs)) or sample
     with tempfile.TemporaryDirectory(prefix="segcut-") as folder:
         for arguments in (["--help"], ["segment", *photo, "-o", f"{folder}/mask.png"]):
             first, first_kernels = timed(partial(segcut, arguments, folder))

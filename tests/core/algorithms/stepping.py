@@ -36,18 +36,18 @@ def small_networks():
 
 
 def residual_arcs(net):
-    """The tails and heads of the arcs that have room."""
+    """The tails and heads of the residual arcs."""
     return tails_of(net)[net.residual > 0], net.head[net.residual > 0]
 
 
 def assert_valid_labels(net, label, ceiling):
-    """No arc with room leads more than one label down, from a node labelled below `ceiling`."""
+    """No residual arc leads more than one label down, from a node labelled below `ceiling`."""
     above, below = (label[ends].astype(int) for ends in residual_arcs(net))
     assert ((above <= below + 1) | (above >= ceiling)).all()
 
 
 def distances_to(net, roots):
-    """Each node's distance along arcs with room, by Bellman and Ford; inf if there is none."""
+    """Each node's distance along residual arcs, by Bellman and Ford; inf if there is none."""
     tails, heads = residual_arcs(net)
     distance = np.full(len(net.first) - 1, np.inf)
     distance[roots] = 0

@@ -76,7 +76,7 @@ def test_random_grids(kind, shape):
 
 @pytest.mark.parametrize("rank", [1, 3])
 def test_blocks_that_change_solver(monkeypatch, rank):
-    monkeypatch.setattr("maxflow_core.algorithms.vision.search._VOLUME_PATIENCE", 0)
+    monkeypatch.setattr("maxflow_core.solving.auto.thresholds.BK_PUSHES_IN_VOLUME", 0)
     rng, shape = np.random.default_rng(rank), (20, 26, 24)
     offsets = itertools.product((-1, 0, 1), repeat=3)
     half = [step for step in offsets if step > (0, 0, 0) and np.count_nonzero(step) <= rank]

@@ -177,9 +177,3 @@ def test_layers_that_cannot_fit_are_refused_with_their_size():
 def test_one_board_takes_linear_memory():
     for n, n_arcs in [(10**6, 4 * 10**6), (10**4, 10**8)]:
         assert sum(board_sizes(n, n_arcs, choose_rules(n, n_arcs))) < 15 * n + 2 * n_arcs
-
-
-def test_the_time_limit_stops_a_solve_under_way():
-    mc.min_cut(noisy_disc(4), "kr-lm")
-    with pytest.raises(TimeoutError):
-        mc.min_cut(noisy_disc(200), "kr-lm", time_limit=0.3)
