@@ -137,17 +137,20 @@ def test_resets_never_change_the_answer(rules):
 
 
 def test_the_paper_s_parameters_use_ratio_levels_on_a_dense_graph():
-    rng, n = np.random.default_rng(4), 150
-    network = as_network(dense_network(rng, n))
-    state, schedule = start(network, False, True, None, None)
-    assert state.boards.rules == choose_rules(n, len(network.net.head))
-    highest_load = 0
-    while not advance(network.net, state, schedule, 20_000):
+    """In a complete graph all tails would choose one head, were it not for that head's level."""
+    network = as_network(generators.generate("cre", 100))
+    net, (state, schedule) = network.net, start(network, False, True, None, None)
+    assert state.boards.rules == choose_rules(100, len(net.head))
+    pieces, highest_level, n_turned_away = state.boards.pieces[0], 0, 0
+    while not advance(net, state, schedule, 500):
         if state.boards.is_set[0]:
-            check_strategy(network.net, state.boards, 0)
-            highest_load = max(highest_load, state.boards.pieces["load"].max())
-            assert state.boards.pieces["estimate"].max() < state.boards.rules.top_level
-    assert highest_load > 0
+            check_strategy(net, state.boards, 0)
+            highest_level = max(highest_level, pieces["estimate"].max())
+            to_raised = arcs_in_play(net, state.boards, 0) & (pieces["estimate"][net.head] > 0)
+            chosen = net.head[pieces["designated"][tails_of(net)[to_raised]]]
+            n_turned_away += np.count_nonzero(pieces["estimate"][chosen] == 0)
+    assert 0 < highest_level < state.boards.rules.top_level
+    assert n_turned_away > 0
 
 
 @pytest.mark.parametrize("trigger", ["grc", "grp", "grn"])
