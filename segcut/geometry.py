@@ -77,6 +77,13 @@ def bounds(mask: Mask) -> Window:
     return tuple(slice(int(s.argmax()), len(s) - int(s[::-1].argmax())) for s in shadows)
 
 
+def connected_pieces(mask: Mask) -> tuple[Labels, int]:
+    """Number the connected pieces from 1, and count them. A corner connects."""
+    from scipy import ndimage  # only now, as the command line's refusals use this module too
+
+    return ndimage.label(mask, np.ones((3,) * mask.ndim))
+
+
 def positions(region: Mask) -> Floats:
     """Each pixel's coordinates (first axis), from -1 to 1 across a region."""
     axes = [

@@ -1,5 +1,6 @@
-"""Arrays in, labels out: scene, draft, model, energy, graph, cut."""
+"""Arrays in, labels out: scene, evidence, model, energy, graph, cut."""
 
-from segcut.segmentation.pipeline import Segmentation, segment
+from segcut.segmentation.api import segment
+from segcut.segmentation.segmenter import Segmentation
 
 __all__ = ["Segmentation", "segment"]

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 import maxflow_core as mc
 from segcut.geometry import Shape, Window, cell_for, grown, neighbours, within
 from segcut.segmentation.cut import Cutter
-from segcut.segmentation.evidence.colour.model import Model
 from segcut.segmentation.hints import Hints
+from segcut.segmentation.model import Model
 from segcut.segmentation.pipeline import Method
 from segcut.segmentation.scene import Scene, checked_spacing
 

@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segcut.geometry import Floats
+from segcut.segmentation import parameters as tuned
 
-# Shading changes brightness and leaves hue alone, so hue says more about where an object ends.
-_CHROMA_GAIN = 3.0
 _OPPONENTS = np.array([[0.3, 0.59, 0.11], [0.5, -0.5, 0], [0.25, 0.25, -0.5]])
-_OUTLIERS = 0.001
 _FARTHEST = 8  # Beyond this, in units of the image's range, float32 loses the mixtures' precision.
 
 
@@ -27,7 +25,7 @@ class ColourSpace:
     def fit(cls, pixels: NDArray) -> "ColourSpace":
         """The space that suits these pixels, whose last axis holds the channels."""
         sample = thinned(pixels).astype(np.float64)
-        black, white = np.quantile(sample, [_OUTLIERS, 1 - _OUTLIERS])
+        black, white = np.quantile(sample, [tuned.OUTLIERS, 1 - tuned.OUTLIERS])
         if black == white:
             black, white = pixels.min(), pixels.max()
         return cls(float(black), float(white), _axes(sample).astype(np.float32))
@@ -55,6 +53,6 @@ def _axes(sample: NDArray) -> NDArray:
     if n_channels < 3:
         return np.eye(n_channels)
     if n_channels == 3:
-        return _OPPONENTS * [[1], [_CHROMA_GAIN], [_CHROMA_GAIN]]
+        return _OPPONENTS * [[1], [tuned.CHROMA_GAIN], [tuned.CHROMA_GAIN]]
     _, directions = np.linalg.eigh(np.cov(sample.T, bias=True))
     return directions.T[:-4:-1] / math.sqrt(n_channels)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import maxflow_core as mc
-from segcut.geometry import Labels
+from segcut.geometry import Labels, Window, bounds, grown, windows
 from segcut.segmentation.energy import NAT, Energy
 
 
@@ -44,13 +44,38 @@ class Cutter:
         return Minimum(cut.source_side.view(np.int8), cut.value / NAT, graph, cut.stats)
 
     def _expand(self, energy: Energy) -> Minimum:
+        """Offer each label in turn, wherever it may lie, until none gains anything."""
         start, n_labels = time.perf_counter(), len(energy.costs)
-        found = mc.alpha_expansion(
-            np.moveaxis(energy.costs, 0, -1),
-            1 - np.eye(n_labels, dtype=np.int32),
-            weights=energy.edges,
-            solver=self.solver,
-        )
-        labels = found.labels.astype(np.min_scalar_type(-n_labels))
+        labels = energy.costs.argmin(axis=0).astype(np.min_scalar_type(-n_labels))
+        frames = [grown(bounds(cost < energy.forbidden), 1, labels.shape) for cost in energy.costs]
+        changed_at, offered_at = np.zeros(labels.shape, np.int32), np.full(n_labels, -1)
+        move = 0
+        while due := [i for i in range(n_labels) if changed_at[frames[i]].max() > offered_at[i]]:
+            for label in due:
+                frame, move = frames[label], move + 1
+                graph = expansion_graph(energy, labels, label, frame)
+                switched = mc.min_cut(graph, self.solver, threads=self.threads).source_side
+                labels[frame][switched] = label
+                changed_at[frame][switched] = offered_at[label] = move
         stats = {"solver": self.solver, "seconds": time.perf_counter() - start}
-        return Minimum(labels, found.energy / NAT, None, stats)
+        return Minimum(labels, energy.of_labels(labels) / NAT, None, stats)
+
+
+def expansion_graph(energy: Energy, labels: Labels, alpha: int, frame: Window) -> mc.GridGraph:
+    """The graph whose source side is the pixels of a frame that gain by taking `alpha` together.
+
+    This is Boykov, Veksler and Zabih's move for a Potts energy, doubled to keep it in whole
+    numbers. Unlike `maxflow_core.alpha_expansion`, it takes time for its frame alone.
+    """
+    labels, costs = labels[frame], energy.costs[:, *frame]
+    gain = 2 * (np.take_along_axis(costs, labels[None], 0)[0] - costs[alpha].astype(np.int64))
+    other, edges = (labels != alpha).view(np.int8), {}
+    for offset, weights in energy.edges.items():
+        here, there = windows(labels.shape, offset)
+        weight, parted = weights[frame][here], (labels[here] != labels[there]).view(np.int8)
+        edges[offset] = np.zeros(labels.shape, weights.dtype)
+        edges[offset][here] = weight * (other[here] + other[there] - parted)
+        gain[here] += weight * (parted + other[here] - other[there])
+        gain[there] += weight * (parted + other[there] - other[here])
+    gain[costs[alpha] >= energy.forbidden] = -4 * energy.forbidden
+    return mc.GridGraph(np.maximum(gain, 0), np.maximum(-gain, 0), edges)

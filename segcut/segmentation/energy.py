@@ -10,14 +10,14 @@ from segcut.geometry import (
     Floats,
     Labels,
     Offset,
-    crofton_weights,
-    squared_steps,
+    windows,
 )
+from segcut.segmentation import parameters as tuned
 from segcut.segmentation.hints import FREE
 
 NAT = 128  # Capacities are whole numbers, which solve fastest: this many to one nat.
-_ALONG_AN_EDGE = 0.03  # The share of its price that a boundary pays however strong the contrast.
-_PRICE_PER_WIDTH = 0.33
+FAR_TOO_DEAR = 1e15  # Nats that forbid a label. Unlike inf, it can be weighed and interpolated.
+UNREACHED = 1e9  # A distance that stands for inf, and can be added and divided.
 
 Capacities = NDArray[np.integer]
 
@@ -42,8 +42,22 @@ class Energy:
 
     @classmethod
     def of(cls, nats: Floats, edges: Mapping[Offset, Capacities], forbidden: int) -> "Energy":
-        """The energy with these costs in nats, shifted so that each pixel's cheapest is 0."""
-        return cls(_in_units(nats - nats.min(axis=0), forbidden), edges, forbidden)
+        """The energy with these costs in nats, shifted so that each pixel's cheapest is 0.
+
+        Among several objects, costs are capped at what forbids a label.
+        """
+        extra = nats - nats.min(axis=0)
+        if len(nats) > 2:
+            np.minimum(extra, np.float32(forbidden / NAT), out=extra)
+        return cls(in_units(extra, forbidden), edges, forbidden)
+
+    def of_labels(self, labels: Labels) -> int:
+        """The energy of a labelling."""
+        total = int(np.take_along_axis(self.costs, labels[None], 0).sum(dtype=np.int64))
+        for offset, weights in self.edges.items():
+            here, there = windows(labels.shape, offset)
+            total += int(weights[here][labels[here] != labels[there]].sum(dtype=np.int64))
+        return total
 
     def pinned(self, fixed: Labels) -> "Energy":
         """The same energy, with each pixel that is not FREE bound to its label."""
@@ -54,58 +68,14 @@ class Energy:
         return replace(self, costs=costs)
 
 
-@dataclass(frozen=True)
-class Boundary:
-    """The price of a boundary: full through flat colour, and little along an edge in the image.
-
-    Attributes
-    ----------
-    prices : mapping
-        From an offset to the nats that it costs to part two pixels of one colour.
-    contrasts : mapping
-        From an offset to the image's mean squared step of colour, against which edges are judged.
-    """
-
-    prices: Mapping[Offset, float]
-    contrasts: Mapping[Offset, float]
-
-    @classmethod
-    def fit(
-        cls, colours: Floats, spacing: tuple[float, ...], offsets: list[Offset], price: float
-    ) -> "Boundary":
-        """The boundary that costs `price` nats per pixel of its length, or area, at most."""
-        weights = crofton_weights(offsets, spacing)
-        return cls(
-            {offset: price * weights[offset] for offset in offsets},
-            {offset: float(squared_steps(colours, offset).mean()) + 1e-12 for offset in offsets},
-        )
-
-    @property
-    def forbidden(self) -> int:
-        """More than the edges of any one pixel weigh together."""
-        return 2 * sum(round(NAT * price) + 1 for price in self.prices.values()) + 1
-
-    def edges(self, colours: Floats) -> dict[Offset, Capacities]:
-        """The weight of each pixel's edge at each offset."""
-        edges = {}
-        for offset, price in self.prices.items():
-            scale = 2 * self.contrasts[offset]
-            likeness = (scale / (squared_steps(colours, offset) + scale)) ** 2
-            nats = likeness * (price * (1 - _ALONG_AN_EDGE)) + price * _ALONG_AN_EDGE
-            edges[offset] = _in_units(nats, self.forbidden)
-        return edges
-
-
-def boundary_price(objects: NDArray) -> float:
-    """The price that suits objects (first axis) of the size that these masks or beliefs cover.
-
-    Evidence grows with an object's volume and its cost with its surface, so a price in step with
-    its width asks the same evidence per pixel of small and large objects alike.
-    """
-    ndim = objects.ndim - 1
-    width = float(objects.sum() / len(objects)) ** (1 / ndim)
-    return _PRICE_PER_WIDTH * width / (ndim - 1)
-
-
-def _in_units(nats: Floats, largest: int) -> Capacities:
+def in_units(nats: Floats, largest: int) -> Capacities:
+    """Nats as whole capacities, of a type that holds `largest` with room to add two."""
     return (nats * NAT + 0.5).astype(np.int32 if largest < 2**30 else np.int64)
+
+
+def forbid_distant(costs: Floats, distances: Floats) -> Floats:
+    """Forbid all objects but a pixel's nearest few, so that each one's moves are small cuts."""
+    if len(costs) > tuned.RIVALS:
+        limit = np.partition(distances[1:], tuned.RIVALS - 2, axis=0)[tuned.RIVALS - 2]
+        costs[1:][distances[1:] > np.minimum(limit, UNREACHED / 2)] = FAR_TOO_DEAR
+    return costs

@@ -1,18 +1,22 @@
-"""What the user says about the pixels: a box, markers and a prior, checked and in one form."""
+"""What the user says about the pixels: boxes, markers and a prior, checked and in one form."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from segcut.geometry import Floats, Labels, Mask, Shape, Window, averaged, pooled
+from segcut.segmentation import parameters as tuned
 
 FREE = -1
 BACKGROUND = 0
-_SUREST_PRIOR = 0.98  # Even a prior of 0 or 1 gives way to enough evidence.
+
+Boxes = Sequence[float] | Sequence[Sequence[float]]
 
 
 @dataclass(frozen=True)
@@ -29,34 +33,81 @@ class Hints:
         The probability that each pixel is an object.
     names : tuple of int
         The marker value that stands for each label.
-    boxed : bool
-        Whether the user drew a box, which says that the object nearly fills it.
+    boxes : ndarray of float
+        A row (y0, x0, y1, x1) for each box, which says that its object nearly fills it. One box
+        holds all the objects; of several, each holds the object of its number.
+    ignored : ndarray of bool or None
+        The pixels that shape no model, and are background.
+    similar : bool
+        Whether to take what looks like the marked objects too.
     """
 
     marks: Labels
     inside: Mask
     prior: Floats | None
     names: tuple[int, ...]
-    boxed: bool
+    boxes: NDArray[np.float64]
+    ignored: Mask | None = None
+    similar: bool = False
 
     @classmethod
     def checked(
         cls,
         shape: Shape,
-        box: Sequence[float] | None = None,
+        box: Boxes | None = None,
         markers: ArrayLike | None = None,
         prior: ArrayLike | None = None,
         names: tuple[int, ...] | None = None,
     ) -> "Hints":
         """Check hints as `segment` takes them. Part of an image needs the whole one's `names`."""
-        inside = np.zeros(shape, bool)
-        inside[... if box is None else check_box(box, shape)] = True
-        marks, names = _marks(markers, shape, names)
-        return cls(marks, inside, _prior(prior, shape), names, box is not None)
+        windows = [check_box(each, shape) for each in listed(box)]
+        inside = np.full(shape, not windows)
+        for window in windows:
+            inside[window] = True
+        boxes = np.array([(y.start, x.start, y.stop, x.stop) for y, x in windows], float)
+        marks, names = _marks(markers, shape, names, len(windows))
+        return cls(marks, inside, _prior(prior, shape), names, boxes.reshape(-1, 4))
 
     def __getitem__(self, window: Window) -> "Hints":
-        prior = None if self.prior is None else self.prior[window]
-        return replace(self, marks=self.marks[window], inside=self.inside[window], prior=prior)
+        corner = [span.start or 0 for span in window[:2]] * 2
+        return replace(
+            self,
+            marks=self.marks[window],
+            inside=self.inside[window],
+            prior=None if self.prior is None else self.prior[window],
+            boxes=self.boxes - corner,
+            ignored=None if self.ignored is None else self.ignored[window],
+        )
+
+    @property
+    def boxed(self) -> bool:
+        return len(self.boxes) > 0
+
+    @cached_property
+    def on_objects(self) -> Mask:
+        """The pixels that are marked as any object."""
+        return self.marks > BACKGROUND
+
+    def box_of(self, label: int) -> Window | None:
+        """The window of an object's own box, if there are several and it has one."""
+        if len(self.boxes) < 2 or not BACKGROUND < label <= len(self.boxes):
+            return None
+        starts, stops = self.boxes[label - 1].clip(0).reshape(2, 2).tolist()
+        return tuple(map(slice, map(math.floor, starts), map(math.ceil, stops)))
+
+    def alone(self, label: int) -> "Hints":
+        """The hints for one object, to which all the others are background."""
+        marks = np.where(self.marks == label, 1, np.minimum(self.marks, BACKGROUND)).astype(np.int8)
+        alone = replace(self, marks=marks, names=(1, self.names[label]))
+        if (window := self.box_of(label)) is None:
+            return replace(alone, boxes=self.boxes[:0])
+        inside = np.zeros_like(self.inside)
+        inside[window] = self.inside[window]
+        return replace(alone, inside=inside, boxes=self.boxes[label - 1 : label])
+
+    def heeded(self, weight: NDArray) -> NDArray:
+        """Weights for the pixels, with none left on those that are ignored."""
+        return weight if self.ignored is None else weight * ~self.ignored
 
     @cached_property
     def fixed(self) -> Labels:
@@ -74,14 +125,33 @@ class Hints:
             marks=pooled(self.marks, cell, np.maximum),
             inside=pooled(self.inside, cell, np.logical_or),
             prior=None if self.prior is None else averaged(self.prior, cell),
+            boxes=self.boxes / (cell[:2] * 2),
+            ignored=None if self.ignored is None else pooled(self.ignored, cell, np.logical_and),
         )
 
     def prior_odds(self) -> Floats:
         """The prior's log odds that each pixel is an object."""
         if self.prior is None:
             return np.zeros(self.marks.shape, np.float32)
-        prior = np.clip(self.prior, 1 - _SUREST_PRIOR, _SUREST_PRIOR)
+        prior = np.clip(self.prior, 1 - tuned.SUREST_PRIOR, tuned.SUREST_PRIOR)
         return np.log(prior / (1 - prior))
+
+
+def listed(box: Boxes | None) -> list[Any]:
+    """The boxes in what is one box, several, or none."""
+    if box is None:
+        return []
+    is_list = np.iterable(box) and not isinstance(box, str) and all(map(np.iterable, box))
+    return list(box) if is_list else [box]
+
+
+def warn_of_overhang(box: Sequence[float], shape: Shape) -> None:
+    """A box a little past the edge is a hasty hand; one far past it was drawn on another size."""
+    height, width = shape
+    if max(box[2] / width, box[3] / height) > 1 + tuned.BOX_OVERHANG:
+        corners = ",".join(f"{corner:g}" for corner in box)
+        message = f"the box {corners} seems meant for another size: the picture is {width}x{height}"
+        warnings.warn(message, stacklevel=4)
 
 
 def check_box(box: Sequence[float], shape: Shape) -> Window:
@@ -97,22 +167,25 @@ def check_box(box: Sequence[float], shape: Shape) -> Window:
         raise ValueError(f"the box {box} has no area: it is x0, y0, x1, y1, with x0 < x1, y0 < y1")
     if x1 <= 0 or y1 <= 0 or x0 >= width or y0 >= height:
         raise ValueError(f"the box {box} lies outside the picture, which is {width}x{height}")
-    return np.s_[max(math.floor(y0), 0) : math.ceil(y1), max(math.floor(x0), 0) : math.ceil(x1)]
+    rows = slice(max(math.floor(y0), 0), min(math.ceil(y1), height))
+    return rows, slice(max(math.floor(x0), 0), min(math.ceil(x1), width))
 
 
 def _marks(
-    markers: ArrayLike | None, shape: Shape, names: tuple[int, ...] | None
+    markers: ArrayLike | None, shape: Shape, names: tuple[int, ...] | None, n_boxes: int
 ) -> tuple[Labels, tuple[int, ...]]:
+    boxed = set(range(2, 2 + n_boxes)) if n_boxes > 1 else set()
     if markers is None:
-        return np.full(shape, FREE, np.int8), (1, 2)
-    markers = _per_pixel("markers", markers, shape)
+        names = names or (1, *(sorted(boxed) or [2]))
+        return np.full(shape, FREE, np.min_scalar_type(-len(names) - 1)), names
+    markers = per_pixel("markers", markers, shape)
     marked = markers != 0
     values = np.unique(markers[marked])
     if markers.dtype == bool or not (np.isfinite(values) & (values > 0) & (values % 1 == 0)).all():
         raise ValueError(
             "markers must be whole numbers: 0 unmarked, 1 background, 2 and up objects"
         )
-    names = names or (1, *([int(value) for value in values if value > 1] or [2]))
+    names = names or (1, *(sorted(boxed | {int(value) for value in values if value > 1}) or [2]))
     marks = np.full(shape, FREE, np.min_scalar_type(-len(names) - 1))
     marks[marked] = np.searchsorted(names, markers[marked])
     return marks, names
@@ -121,14 +194,14 @@ def _marks(
 def _prior(prior: ArrayLike | None, shape: Shape) -> Floats | None:
     if prior is None:
         return None
-    prior = _per_pixel("prior", prior, shape).astype(np.float32, copy=False)
+    prior = per_pixel("prior", prior, shape).astype(np.float32, copy=False)
     low, high = prior.min(), prior.max()
     if not -1e-3 <= low <= high <= 1 + 1e-3:  # Resampling leaves a little outside.
         raise ValueError(f"a prior runs from 0 to 1, but this one runs from {low:g} to {high:g}")
     return prior
 
 
-def _per_pixel(name: str, values: ArrayLike, shape: Shape) -> NDArray:
+def per_pixel(name: str, values: ArrayLike, shape: Shape) -> NDArray:
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must be an array of numbers, not of {array.dtype}")

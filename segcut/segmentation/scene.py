@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
 
 from maxflow_core.runtime.memory import require_memory
 from segcut.geometry import Mask, Shape, Window, averaged
-from segcut.segmentation.hints import Hints
+from segcut.segmentation.hints import FREE, Boxes, Hints, per_pixel
 
 ChannelAxis = int | Literal["auto"] | None
 
@@ -39,11 +40,13 @@ class Scene:
         cls,
         image: ArrayLike,
         *,
-        box: Sequence[float] | None = None,
+        box: Boxes | None = None,
         markers: ArrayLike | None = None,
         prior: ArrayLike | None = None,
+        ignore: ArrayLike | None = None,
         spacing: Sequence[float] | None = None,
         channel_axis: ChannelAxis = "auto",
+        alpha: bool | None = None,
     ) -> "Scene":
         """Check an image and its hints, as `segment` takes them."""
         pixels = _channels_last(np.asarray(image), channel_axis)
@@ -51,12 +54,42 @@ class Scene:
         if len(shape) == 3:
             advice = "`segcut segment volume.zarr` cuts a Zarr store chunk by chunk"
             require_memory(_VOXEL_BYTES * math.prod(shape), f"a volume of shape {shape}", advice)
+        hints = Hints.checked(shape)
+        if ignore is not None and (ignored := per_pixel("ignore", ignore, shape) != 0).any():
+            pixels, hints = (
+                _filled(pixels, ignored),
+                replace(hints, inside=~ignored, ignored=ignored),
+            )
         _require_finite(pixels)
-        hints = Hints.checked(shape, box, markers, prior)
-        if len(shape) == 2 and pixels.shape[-1] in (2, 4):
+        if alpha and pixels.shape[-1] == 1:
+            raise ValueError("an image of one channel has no alpha")
+        if len(shape) == 2 and pixels.shape[-1] in (2, 4) if alpha is None else alpha:
             pixels, opaque = _without_alpha(pixels)
             hints = replace(hints, inside=hints.inside & opaque)
-        return cls(pixels, checked_spacing(spacing, len(shape)), hints)
+        return cls(pixels, checked_spacing(spacing, len(shape)), hints).hinted(box, markers, prior)
+
+    def hinted(
+        self,
+        box: Boxes | None = None,
+        markers: ArrayLike | None = None,
+        prior: ArrayLike | None = None,
+        find_similar: bool = False,
+    ) -> "Scene":
+        """A scene that had no hints, with these. What is ignored stays so, even if marked."""
+        if box is None and markers is None and prior is None and not find_similar:
+            return self
+        hints, ignored = Hints.checked(self.shape, box, markers, prior), self.hints.ignored
+        if ignored is not None:
+            hints.marks[ignored] = FREE
+        if find_similar and not hints.on_objects.any():
+            raise ValueError("to find similar objects, mark one first, with a click or a stroke")
+        inside = hints.inside & self.hints.inside
+        hints = replace(hints, inside=inside, ignored=ignored, similar=find_similar)
+        return replace(self, hints=hints)
+
+    def alone(self, label: int) -> "Scene":
+        """The scene of one object, to which all the others are background."""
+        return replace(self, hints=self.hints.alone(label))
 
     def __getitem__(self, window: Window) -> "Scene":
         return Scene(self.pixels[window], self.spacing, self.hints[window])
@@ -92,6 +125,14 @@ def _channels_last(image: NDArray, channel_axis: ChannelAxis) -> NDArray:
             f"the image must have 2 or 3 axes besides its channels, but its shape is {image.shape}"
         )
     return pixels
+
+
+def _filled(pixels: NDArray, ignored: Mask) -> NDArray:
+    """Each ignored pixel takes the nearest real one's value, so that it makes no false edge."""
+    if ignored.all():
+        return np.zeros_like(pixels)
+    nearest = ndimage.distance_transform_edt(ignored, return_distances=False, return_indices=True)
+    return pixels[tuple(nearest)]
 
 
 def _require_finite(pixels: NDArray) -> None:

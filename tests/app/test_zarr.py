@@ -48,7 +48,7 @@ def test_the_mask_is_that_of_the_volume_in_memory(cli, monkeypatch):
     """The first cut in memory, that is: islands and pinholes are not looked for in a store."""
     monkeypatch.setattr(
         "segcut.segmentation.pipeline.cut_without_islands",
-        lambda energy, _, cutter: cutter.minimize(energy),
+        lambda energy, hints, cutter, tidying: cutter.minimize(energy),
     )
     status, out, err = cli(*COMMAND, "--json")
     expected = segcut.segment(VOLUME, markers=SEEDS)

@@ -36,6 +36,7 @@ def twins():
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:.*another size")
 def test_finds_a_disc(disc, paint, hints, noise):
     if "markers" in hints:
         hints = {**hints, "markers": marks(disc.shape, hints["markers"])}
@@ -176,3 +177,50 @@ def test_a_marked_speck_in_a_large_picture(paint):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         segment(np.zeros((20, 30, 3)), **arguments)
+
+
+@pytest.mark.parametrize("noise", [0, 8, 40])
+def test_each_box_is_an_object(twins, paint, noise):
+    left, right = twins
+    result = segment(paint(left | right, noise), box=[(66, 8, 110, 52), (10, 8, 54, 52)])
+    assert np.mean(result.labels == 1 + right + 2 * left) > 0.998
+    assert result.graph is None
+
+
+def test_a_list_of_one_box_is_that_box(twins, paint):
+    image = paint(np.logical_or(*twins))
+    np.testing.assert_array_equal(segment(image, box=np.array([(10, 8, 54, 52)])).mask, twins[0])
+
+
+def test_a_box_inside_another_takes_its_object_out(twins, paint):
+    left, right = twins
+    labels = segment(paint(left | right), box=[(10, 8, 110, 52), (66, 8, 110, 52)]).labels
+    np.testing.assert_array_equal(labels, 1 + left + 2 * right)
+
+
+def test_a_box_for_another_size_warns(disc, paint, recwarn):
+    segment(paint(disc), box=(10, 8, 85, 70))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="another size.*80x64"):
+        assert segment(paint(disc), box=(10, 8, 400, 300)).mask.any()
+
+
+@pytest.mark.parametrize("noise", [8, 60])
+@pytest.mark.parametrize("hints", [{}, {"box": (20, 8, 64, 52)}], ids=str)
+def test_ignored_pixels_are_background_and_change_nothing(disc, paint, hints, noise):
+    ignore = np.indices(disc.shape).sum(axis=0) > 85
+    image = paint(disc, noise).astype(float)
+    first = segment(image, ignore=ignore, **hints)
+    assert np.mean(first.mask == disc & ~ignore) > 0.99
+    for junk in np.nan, 1e6:
+        image[ignore] = junk
+        again = segment(image, ignore=ignore, markers=2 * ignore, **hints)
+        assert again.energy == first.energy
+        assert not again.mask[ignore].any()
+    assert not segment(image, ignore=np.ones(disc.shape, bool), **hints).mask.any()
+
+
+def test_a_fourth_channel_may_be_data(disc):
+    bands = np.random.default_rng(0).normal(100, 3, (*disc.shape, 4))
+    bands[disc, 3] = 10
+    np.testing.assert_array_equal(segment(bands, alpha=False).mask, disc)

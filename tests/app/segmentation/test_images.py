@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 import maxflow_core as mc
 from segcut import segment
-from segcut.segmentation import pipeline
+from segcut.segmentation import parameters, pipeline
 
 FORMS = {
     "grey": lambda grey: grey.astype(np.uint8),
@@ -48,6 +48,7 @@ def test_transparent_pixels_are_background(disc, paint):
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 9), (9, 1), (2, 2), (30, 40), (1, 1, 3), (5, 6, 7)])
+@pytest.mark.filterwarnings("ignore:.*another size")
 def test_a_constant_image_has_no_object(shape):
     image = np.full(shape, 7)
     for box in [None] if shape == (5, 6, 7) else [None, (0, 0, 20, 20)]:
@@ -134,8 +135,8 @@ def test_smoothness_shortens_the_boundary(murky):
 
 @pytest.mark.parametrize("n_objects", [1, 2])
 def test_coarse_to_fine_finds_the_full_size_boundary(monkeypatch, paint, n_objects):
-    monkeypatch.setattr(pipeline, "_LARGE_PHOTO", 100_000)
-    monkeypatch.setattr(pipeline, "_REDUCED_PHOTO", 20_000)
+    monkeypatch.setattr(parameters, "LARGE_PHOTO", 100_000)
+    monkeypatch.setattr(parameters, "REDUCED_PHOTO", 20_000)
     rows, columns = np.indices((403, 557))
     ripple = 4 * np.sin(40 * np.arctan2(rows - 200, columns - 280))
     truth = (np.hypot(rows - 200, columns - 280) < 150 + ripple) * np.where(

@@ -1,6 +1,7 @@
 """What each label looks like: a mixture of Gaussians over colours, as in GrabCut."""
 
 import functools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,11 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from segcut.geometry import Floats
+from segcut.segmentation import parameters as tuned
 
-NOISE = 0.006  # As a share of the image's range.
-_SAMPLES = 1500
-_SPLITS = 3  # A mixture has up to 2 ** _SPLITS components.
-_STRONGEST = 6.0  # Colours are not Gaussian in the tails: no pixel counts for more nats than this.
 _BATCH = 1 << 12  # So many pixels' terms stay in the processor's cache.
 
 _pairs = functools.cache(np.triu_indices)
@@ -29,12 +27,16 @@ class Appearance:
     mixtures: tuple[Floats, ...]
 
     @classmethod
-    def fit(cls, samples: Iterable[Floats], noise: ArrayLike = NOISE) -> "Appearance":
+    def fit(cls, samples: Iterable[Floats], noise: ArrayLike = tuned.NOISE) -> "Appearance":
         """Fit to a sample of colours (channels first) from each label.
 
         No component is narrower than `noise`, which may differ from channel to channel.
         """
-        return cls(tuple(_fit_mixture(sample, np.asarray(noise)) for sample in samples))
+        samples = list(samples)
+        splits = tuned.SPLITS if len(samples) <= tuned.MANY_LABELS else 0
+        # The first label is the background, which is varied however many objects there are.
+        counts = [tuned.SPLITS] + [splits] * (len(samples) - 1)
+        return cls(tuple(map(_fit_mixture, samples, [np.asarray(noise)] * len(samples), counts)))
 
     def costs(self, colours: Floats) -> Floats:
         """How many nats each label (first axis) costs at each pixel, beyond the likeliest."""
@@ -44,21 +46,28 @@ class Appearance:
             terms = _monomials(flat[:, start : start + _BATCH])
             for fit, mixture in zip(fits, self.mixtures, strict=True):
                 np.max(mixture @ terms, axis=0, out=fit[start : start + _BATCH])
-        return np.minimum(fits.max(axis=0) - fits, _STRONGEST).reshape(-1, *colours.shape[1:])
+        return np.minimum(fits.max(axis=0) - fits, tuned.STRONGEST_COLOUR).reshape(
+            -1, *colours.shape[1:]
+        )
 
 
-def draw(weight: NDArray) -> NDArray[np.intp]:
-    """Flat indices of pixels, in proportion to their weights: evenly spaced, so never random."""
-    running = np.cumsum(weight if weight.any() else np.ones_like(weight), dtype=np.float64)
-    return np.searchsorted(running, (np.arange(_SAMPLES) + 0.5) * running[-1] / _SAMPLES)
+def draw(weight: NDArray, n_labels: int) -> NDArray[np.intp]:
+    """Flat indices of pixels, in proportion to their weights: evenly spaced, so never random.
+
+    Many labels are each small, and get fewer.
+    """
+    count = math.ceil(tuned.SAMPLES * tuned.MANY_LABELS / max(n_labels, tuned.MANY_LABELS))
+    places = np.flatnonzero(weight) if weight.any() else np.arange(weight.size)
+    running = np.cumsum(weight.ravel()[places] + 1e-30, dtype=np.float64)
+    return places[np.searchsorted(running, (np.arange(count) + 0.5) * running[-1] / count)]
 
 
-def _fit_mixture(sample: Floats, noise: NDArray) -> Floats:
+def _fit_mixture(sample: Floats, noise: NDArray, splits: int) -> Floats:
     """Halve each cluster across its longest axis, repeatedly (Orchard and Bouman 1991)."""
     terms = _monomials(np.ascontiguousarray(sample, np.float64))
     colours = terms[1 : 1 + len(sample)]
     cluster = np.zeros(sample.shape[1], np.intp)
-    for _ in range(_SPLITS):
+    for _ in range(splits):
         cluster = (np.cumsum(np.bincount(cluster) > 0) - 1)[cluster]
         _, means, covariances = _moments(terms, cluster, len(sample))
         longest = np.linalg.eigh(covariances)[1][:, :, -1]

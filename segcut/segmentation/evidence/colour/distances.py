@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 import maxflow_core as mc
 from maxflow_core.runtime.jit import kernel
 from segcut.geometry import Floats, Mask, Offset, squared_steps
+from segcut.segmentation import parameters as tuned
 
 _SWEEPS = 4
 _WALL = -1.0
@@ -25,13 +26,18 @@ def relative_steps(colours: Floats, offsets: list[Offset]) -> dict[Offset, Float
 def geodesic_distances(lengths: Mapping[Offset, Floats], seeds: Iterable[Mask]) -> Floats:
     """For each mask of seeds, the shortest path to each pixel: infinite if the mask is empty.
 
-    `lengths` maps an offset to the positive length of the step that way from each pixel.
+    `lengths` maps an offset to the positive length of the step that way from each pixel. Among
+    many masks, a path is not followed past the distance at which every pixel has a nearer one.
     """
     shape = next(iter(lengths.values())).shape
     grid = mc.GridGraph(np.zeros(shape), 0, lengths).to_graph()
     ends = grid.tails.astype(np.int32), grid.heads.astype(np.int32)
     paths = sparse.csr_array((grid.capacity, ends), shape=(grid.n_nodes,) * 2, dtype=np.float64)
-    found = [dijkstra(paths, False, np.flatnonzero(mask), min_only=True) for mask in seeds]
+    starts, limit = [np.flatnonzero(mask) for mask in seeds], np.inf
+    if many := len(starts) > tuned.MANY_LABELS:
+        paths = (paths + paths.T).tocsr()
+        limit = dijkstra(paths, True, np.concatenate(starts), min_only=True).max()
+    found = [dijkstra(paths, many, start, limit=limit, min_only=True) for start in starts]
     return np.array(found, np.float32).reshape(-1, *shape)
 
 

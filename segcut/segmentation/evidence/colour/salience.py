@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from segcut.geometry import Floats, Mask, border, neighbours, positions
+from segcut.segmentation import parameters as tuned
 from segcut.segmentation.evidence.colour.distances import (
     barrier_distance,
     geodesic_distances,
@@ -13,10 +14,6 @@ from segcut.segmentation.evidence.colour.distances import (
 from segcut.segmentation.evidence.colour.thumbnail import Thumbnail
 from segcut.segmentation.hints import BACKGROUND
 
-_BIAS = -3.3
-_BAND = 0.12  # With no box, this share of the image along each edge is a sample of background.
-_INSIGNIFICANT_STEP = 0.85  # Of the mean step: shading and noise, which build no wall.
-
 
 def salience(thumbnail: Thumbnail) -> Floats:
     """The log odds that each cell is an object."""
@@ -24,20 +21,25 @@ def salience(thumbnail: Thumbnail) -> Floats:
     outside = hints.fixed == BACKGROUND
     off_centre = np.square(positions(hints.inside)).sum(axis=0)
     barrier, geodesic = _seclusion(thumbnail, outside)
+    as_novel, as_barrier, as_geodesic = tuned.BOXED_CUES if hints.boxed else tuned.UNHINTED_CUES
+    seclusion = as_barrier * barrier + as_geodesic * geodesic
     if hints.boxed:
+        # The border is a faint sample, which counts only if the box leaves nothing outside it.
         surround = outside + 0.05 * border(thumbnail.shape)
-        novelty = _novelty(thumbnail, surround, ~outside * np.exp(-2 * off_centre))
-        return _BIAS + 1.1 * novelty + 2.7 * barrier + 1.5 * geodesic
-    seclusion = 1.5 * barrier + 1.7 * geodesic
-    centre = ~outside * np.exp(-4 * off_centre) * (seclusion + 0.01)
-    novelty = _novelty(thumbnail, outside | _band(thumbnail.shape), centre)
-    return _BIAS + 0.8 * novelty + seclusion - 1.5 * (off_centre - 0.5)
+        centre = np.exp(-tuned.BOXED_FOCUS * off_centre)
+    else:
+        surround = outside | _band(thumbnail.shape)
+        centre = np.exp(-tuned.UNHINTED_FOCUS * off_centre) * (seclusion + 0.01)
+        seclusion -= tuned.OFF_CENTRE * (off_centre - 0.5)
+    novelty = _novelty(thumbnail, surround, ~outside * centre)
+    return tuned.SALIENCE_BIAS + as_novel * novelty + seclusion
 
 
 def _novelty(thumbnail: Thumbnail, surround: Floats | Mask, centre: Floats) -> Floats:
     """How many nats more each neighbourhood looks like the centre than like the surround."""
     as_surround, as_centre = thumbnail.appearance_costs([surround, centre])
-    return thumbnail.blurred(np.clip(as_surround - as_centre, -4, 4), 1.7)
+    nats = np.clip(as_surround - as_centre, -tuned.STRONGEST_NOVELTY, tuned.STRONGEST_NOVELTY)
+    return thumbnail.blurred(nats, tuned.NOVELTY_BLUR)
 
 
 def _seclusion(thumbnail: Thumbnail, outside: Mask) -> tuple[Floats, Floats]:
@@ -47,15 +49,15 @@ def _seclusion(thumbnail: Thumbnail, outside: Mask) -> tuple[Floats, Floats]:
     (Wei, Wen, Zhu and Sun 2012).
     """
     seeds = outside | border(thumbnail.shape)
-    colours = thumbnail.blurred(thumbnail.colours, 0.7)
+    colours = thumbnail.blurred(thumbnail.colours, tuned.WALL_BLUR)
     steps = relative_steps(colours, neighbours(seeds.ndim))
-    walls = {at: np.maximum(step - _INSIGNIFICANT_STEP, 1e-6) for at, step in steps.items()}
+    walls = {at: np.maximum(step - tuned.LOWEST_WALL, 1e-6) for at, step in steps.items()}
     barrier, (geodesic,) = barrier_distance(colours, seeds), geodesic_distances(walls, [seeds])
     return _scaled(barrier, ~outside), np.sqrt(_scaled(geodesic, ~outside))
 
 
 def _band(shape: tuple[int, ...]) -> Mask:
-    width = math.ceil(_BAND * min(shape))
+    width = math.ceil(tuned.MARGIN * min(shape))
     band = border(shape, width)
     if len(shape) == 2:
         band[-width:, width:-width] = False  # People and things are often cut off at the bottom.

@@ -8,16 +8,11 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from segcut.geometry import Floats, Shape, averaged, bounds, cell_for, grown
+from segcut.segmentation import parameters as tuned
 from segcut.segmentation.colours import ColourSpace
-from segcut.segmentation.evidence.colour.appearance import NOISE, Appearance, draw
+from segcut.segmentation.evidence.colour.appearance import Appearance, draw
 from segcut.segmentation.hints import BACKGROUND, Hints
 from segcut.segmentation.scene import Scene
-
-_CELLS = {2: 20_000, 3: 100_000}
-_SURROUND = 0.08  # The background that is kept around a box, as a share of its size.
-_TEXTURE_GAIN = 0.1
-_TEXTURE_NOISE = 0.04
-_TEXTURE_BLUR = 1.2
 
 
 @dataclass(frozen=True)
@@ -45,8 +40,8 @@ class Thumbnail:
         """Crop and reduce a scene."""
         window = bounds(scene.hints.fixed != BACKGROUND)
         shape = scene.pixels[window].shape[:-1]
-        cell = cell_for(shape, scene.spacing, _CELLS[len(shape)])
-        margin = math.ceil(_SURROUND * max(shape))
+        cell = cell_for(shape, scene.spacing, tuned.THUMBNAIL[len(shape)])
+        margin = math.ceil(tuned.SURROUND * max(shape))
         window = grown(window, margin, scene.shape)
         part = scene[window]
         small, space = part.reduced(cell), ColourSpace.fit(part.pixels)
@@ -71,10 +66,11 @@ class Thumbnail:
         usual step from one cell to the next stands in for that.
         """
         flat = self.features.reshape(len(self.features), -1)
-        noise = np.array([NOISE] * len(self.colours) + [_TEXTURE_NOISE])
+        noise = np.array([tuned.NOISE] * len(self.colours) + [tuned.TEXTURE_NOISE])
         if sparse:
             noise = np.maximum(noise, np.median(np.abs(flat - np.roll(flat, 1, axis=1)), axis=1))
-        appearance = Appearance.fit((flat[:, draw(weight)] for weight in weights), noise)
+        drawn = (draw(self.hints.heeded(weight), len(weights)) for weight in weights)
+        appearance = Appearance.fit((flat[:, cells] for cells in drawn), noise)
         return appearance.costs(self.features)
 
     def blurred(self, maps: Floats, width: float) -> Floats:
@@ -86,4 +82,6 @@ class Thumbnail:
 def _texture(brightness: Floats, cell: Shape) -> Floats:
     """Fur differs from grass, and what is in focus from what is not, even where colours agree."""
     roughness = averaged(np.abs(ndimage.laplace(brightness)), cell)
-    return _TEXTURE_GAIN * np.log(ndimage.gaussian_filter(roughness, _TEXTURE_BLUR) + NOISE)
+    return tuned.TEXTURE_GAIN * np.log(
+        ndimage.gaussian_filter(roughness, tuned.TEXTURE_BLUR) + tuned.NOISE
+    )

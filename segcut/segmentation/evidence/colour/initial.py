@@ -6,25 +6,15 @@ import numpy as np
 from scipy.special import softmax
 
 from segcut.geometry import Floats, Mask, border, neighbours
+from segcut.segmentation import parameters as tuned
+from segcut.segmentation.energy import UNREACHED, forbid_distant
 from segcut.segmentation.evidence.colour.distances import geodesic_distances, relative_steps
 from segcut.segmentation.evidence.colour.salience import salience
 from segcut.segmentation.evidence.colour.thumbnail import Thumbnail
 from segcut.segmentation.hints import BACKGROUND, FREE
 
-_PRIOR_WEIGHT = 2.5
-_STROKE_WEIGHT = 8.0  # In nats, between a cell on one stroke and a cell on another.
-_OBJECT_BIAS = 0.5  # People draw more strokes on the background, which brings it nearer.
-_BORDER_HANDICAP = 0.3  # As a share of the way from the background's strokes to the objects'.
-_BORDER_TOLL = 6.0  # Or an object could save its whole boundary by filling the image.
-_CORRECTION_WEIGHT = 20.0
-_CORRECTION_REACH = 8.0  # The geodesic distance at which a correction has half of its weight.
 
-# A step of a geodesic is as long as its change of colour, which averages 1, plus these.
-_PLAIN_STEP = 0.4
-_LIKELIHOOD_STEP = 0.3
-
-
-def first_guess(thumbnail: Thumbnail) -> Floats:
+def initial_costs(thumbnail: Thumbnail) -> Floats:
     """The cost in nats of each label (first axis) at each cell."""
     hints = thumbnail.hints
     if hints.prior is None and not hints.boxed and (hints.marks > BACKGROUND).any():
@@ -33,7 +23,7 @@ def first_guess(thumbnail: Thumbnail) -> Floats:
     if hints.prior is None:
         costs[BACKGROUND] = salience(thumbnail)
     else:
-        costs[BACKGROUND] = _PRIOR_WEIGHT * hints.prior_odds()
+        costs[BACKGROUND] = tuned.PRIOR_WEIGHT * hints.prior_odds()
     if (hints.marks != FREE).any():
         costs += _corrections(thumbnail)
     return costs
@@ -52,19 +42,19 @@ def _nearest_stroke(thumbnail: Thumbnail) -> Floats:
     likelihood = softmax(-unlikeness, axis=0)
     *distances, from_edge = _distances(thumbnail, [*strokes, edge], likelihood)
     if strokes[BACKGROUND].any():
-        from_edge += _BORDER_HANDICAP * np.median(distances[BACKGROUND][fixed > BACKGROUND])
+        from_edge += tuned.BORDER_HANDICAP * np.median(distances[BACKGROUND][fixed > BACKGROUND])
     distances[BACKGROUND] = np.minimum(distances[BACKGROUND], from_edge)
-    nearest_two = np.sort(distances, axis=0)[:2].sum(axis=0)
-    costs = _STROKE_WEIGHT * np.minimum(distances / nearest_two, 1)
-    costs[BACKGROUND] += _OBJECT_BIAS - _BORDER_TOLL * edge
-    return costs
+    nearest_two = np.partition(distances, 1, axis=0)[:2].sum(axis=0)
+    costs = tuned.STROKE_WEIGHT * np.minimum(distances / nearest_two, 1)
+    costs[BACKGROUND] += tuned.OBJECT_BIAS - tuned.BORDER_TOLL * edge
+    return forbid_distant(costs, np.array(distances))
 
 
 def _corrections(thumbnail: Thumbnail) -> Floats:
     """Beside a box or a prior, a stroke speaks only for its neighbourhood, but firmly."""
     hints = thumbnail.hints
     distances = _distances(thumbnail, [hints.marks == label for label in range(len(hints.names))])
-    return -_CORRECTION_WEIGHT / (1 + np.square(distances / _CORRECTION_REACH))
+    return -tuned.CORRECTION_WEIGHT / (1 + np.square(distances / tuned.CORRECTION_REACH))
 
 
 def _distances(thumbnail: Thumbnail, seeds: list[Mask], likelihood: Floats | None = None) -> Floats:
@@ -73,11 +63,11 @@ def _distances(thumbnail: Thumbnail, seeds: list[Mask], likelihood: Floats | Non
     lengths = relative_steps(thumbnail.blurred(thumbnail.colours, 1), offsets)
     for offset in offsets:
         step = math.hypot(*np.multiply(offset, thumbnail.spacing)) / min(thumbnail.spacing)
-        lengths[offset] += _PLAIN_STEP * step
+        lengths[offset] += tuned.PLAIN_STEP * step
     if likelihood is not None:
         for offset, steps in relative_steps(thumbnail.blurred(likelihood, 1), offsets).items():
-            lengths[offset] += _LIKELIHOOD_STEP * steps
-    return np.minimum(geodesic_distances(lengths, seeds), 1e9)
+            lengths[offset] += tuned.LIKELIHOOD_STEP * steps
+    return np.minimum(geodesic_distances(lengths, seeds), UNREACHED)
 
 
 def _shares(mask: Mask) -> Floats:

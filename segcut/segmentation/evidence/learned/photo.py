@@ -1,0 +1,157 @@
+"""A photo as the networks see it, and the terms that their answers give."""
+
+import threading
+from dataclasses import replace
+from statistics import geometric_mean
+
+import numpy as np
+
+from segcut.geometry import Floats, Mask, Window, bounds, connected_pieces
+from segcut.pixels import as_rgb, display_range, rescale
+from segcut.segmentation import parameters as tuned
+from segcut.segmentation.colours import ColourSpace
+from segcut.segmentation.evidence.colour.coarse import CoarseLabels
+from segcut.segmentation.evidence.colour.terms import Colours, colours_of, distances
+from segcut.segmentation.evidence.learned import networks
+from segcut.segmentation.evidence.learned.clicks import like_object, spread_clicks
+from segcut.segmentation.evidence.learned.odds import Odds, extent
+from segcut.segmentation.evidence.learned.views import (
+    DETAIL,
+    HINTS,
+    SIDE,
+    Bytes,
+    framed,
+    prompt,
+    stretched,
+    touched,
+)
+from segcut.segmentation.evidence.several import combined
+from segcut.segmentation.hints import BACKGROUND, Hints
+from segcut.segmentation.islands import Tidying
+from segcut.segmentation.model import Maps, Terms
+from segcut.segmentation.scene import Scene
+
+_KEPT_VIEWS = 4  # Each takes 5 MB.
+
+
+class Photo:
+    """Its pixels, and the backbone's tokens for the views of it that were last looked at."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._rgb, self._space = _as_shown(scene), ColourSpace.fit(scene.pixels)
+        self._whole = bounds(scene.hints.inside)
+        self._views: dict[str, tuple[Floats, Bytes]] = {}
+        self._lock = threading.Lock()
+
+    @classmethod
+    def of(cls, scene: Scene, required: bool) -> "Photo | None":
+        """The photo of a scene without hints, if the networks can be had."""
+        return cls(scene) if networks.is_available(required) else None
+
+    def prepare(self) -> None:
+        self._view(self._whole, None)
+
+    def terms(self, scene: Scene, threads: int | None, quick: bool) -> Terms:
+        """The head answers for one object at a time."""
+        several = len(scene.hints.names) > 2
+        alone = map(scene.alone, range(1, len(scene.hints.names))) if several else [scene]
+        each = [self._terms(one, self._odds(one.hints, threads, quick)) for one in alone]
+        return combined(each, scene.hints)
+
+    def _terms(self, scene: Scene, odds: Odds) -> Terms:
+        evidence = odds, self._colours(scene, odds)
+        price = tuned.LEARNED_PRICE * geometric_mean(odds.finest.cell)
+        tidying = Tidying(None if scene.hints.similar else tuned.LEARNED_PIECE)
+        return Terms(self._space, evidence, price, tidying, tuned.LEARNED_PRIOR)
+
+    def _colours(self, scene: Scene, odds: Odds) -> Colours:
+        """The colours on each side of the head's outline, which know the pixels that it blurs."""
+        step = 2
+        origin = tuple(span.start for span in extent(odds.finest))
+        cell = tuple(max(round(step * size), 1) for size in odds.finest.cell)
+        axes = zip(extent(odds.finest), cell, strict=True)
+        shape = tuple(max((span.stop - span.start) // n, 1) for span, n in axes)
+        small = odds.scaled([1 / n for n in cell]).at(tuple(np.floor_divide(origin, cell)), shape)
+        coarse = CoarseLabels(
+            (small > 0).view(np.int8), tuple(np.floor_divide(origin, cell) * cell), cell
+        )
+        return colours_of(
+            scene, coarse, self._space, distances(scene, coarse), tuned.LEARNED_COLOUR
+        )
+
+    def _odds(self, hints: Hints, threads: int | None, quick: bool) -> Odds:
+        """The log odds, from a first look and, around what that finds, a closer one."""
+        window = self._whole
+        if hints.boxed and not quick:
+            window = framed(bounds(hints.inside | hints.on_objects), tuned.BOX_MARGIN, self._shape)
+        if hints.prior is not None:
+            hints = replace(hints, marks=spread_clicks(hints))
+        first = self._look(window, hints, threads, zoomed=False)
+        if hints.similar:
+            clicks = like_object(self._view(window, threads)[0], first, hints)
+            hints = replace(hints, marks=clicks)
+            first = self._look(window, hints, threads, zoomed=False)
+        closer = None if quick else self._closer_window(first, hints)
+        return Odds(first, self._look(closer, hints, threads, zoomed=True) if closer else None)
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return self._rgb.shape[:2]
+
+    def _closer_window(self, odds: Maps, hints: Hints) -> Window | None:
+        """A view of all that may be the object, unless a box has framed it well enough already."""
+        found = odds.values[0] > 0
+        pieces, _ = connected_pieces(found)
+        sizes = np.bincount(pieces[found], minlength=1)
+        found &= (sizes > tuned.LEARNED_PIECE * sizes.max())[pieces]
+        seen = [extent(odds, bounds(found))] if found.any() else []
+        seen += [bounds(hints.on_objects)] if hints.on_objects.any() else []
+        if not seen or (hints.boxed and found[bounds(found)].size > tuned.BOX_ZOOM * found.size):
+            return None
+        axes = zip(*seen, strict=True)
+        around = tuple(
+            slice(min(s.start for s in spans), max(s.stop for s in spans)) for spans in axes
+        )
+        return framed(around, tuned.ZOOM_MARGIN, self._shape)
+
+    def _look(self, window: Window, hints: Hints, threads: int | None, zoomed: bool) -> Maps:
+        """The head's answer in one view. A closer look is mirrored, so that its errors differ."""
+        flip = np.s_[:, :: -1 if zoomed else 1]
+        marks = hints.marks[window]
+        planes = [touched(marks > BACKGROUND), touched(marks == BACKGROUND)]
+        box = _sampled(hints.inside[window])[flip] if hints.boxed else None
+        given = prompt(planes[0][flip], planes[1][flip], box, zoomed)
+        odds = networks.odds_of(*self._view(window, threads, zoomed), given, threads)[flip]
+        odds = np.clip(odds, -tuned.STRONGEST_ODDS, tuned.STRONGEST_ODDS)
+        cell = [(span.stop - span.start) / DETAIL for span in window]
+        return Maps(odds[None], [span.start for span in window], cell)
+
+    def _view(
+        self, window: Window, threads: int | None, mirrored: bool = False
+    ) -> tuple[Floats, Bytes]:
+        """A window's tokens and pixels. Those of the whole photo are never forgotten."""
+        key, whole = repr((window, mirrored)), repr((self._whole, False))
+        if (view := self._views.get(key)) is not None:
+            return view
+        square = stretched(self._rgb[window], SIDE)
+        square = np.ascontiguousarray(square[:, ::-1]) if mirrored else square
+        view = networks.tokens_of(square, threads), stretched(square, DETAIL)
+        with self._lock:
+            self._views[key] = view
+            for old in [each for each in self._views if each != whole][:-_KEPT_VIEWS]:
+                del self._views[old]
+        return view
+
+
+def _as_shown(scene: Scene) -> Bytes:
+    """8-bit RGB, and mid grey where there is nothing to see."""
+    pixels, shown = scene.pixels, scene.hints.inside
+    whole = shown.all() or not shown.any()
+    rgb = as_rgb(rescale(pixels, *display_range(pixels if whole else pixels[shown]), np.uint8))
+    return rgb if whole else np.where(shown[..., None], rgb, np.uint8(128))
+
+
+def _sampled(region: Mask) -> Mask:
+    """A region at the centres of the hints' cells."""
+    rows, columns = ((2 * np.arange(HINTS) + 1) * size // (2 * HINTS) for size in region.shape)
+    return region[np.ix_(rows, columns)]
