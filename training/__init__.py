@@ -1,0 +1,1 @@
+"""Makes the head's weights: `python -m training DATA`. It is not part of the wheel."""
