@@ -9,17 +9,19 @@ import typer
 
 from segcut.cli.bench import prepare_folder, show
 from segcut.cli.console import MISTAKES, complain, explain, note, progress_bar
+from segcut.cli.options import Features
 
 if TYPE_CHECKING:
     from segcut.evaluation.trials import Score
 
-HEADINGS = "IoU", "F", "s"
+HEADINGS = "IoU", "F", "s", "clicks"
 
 
 class Mode(StrEnum):
     box = "box"
     scribbles = "scribbles"
     none = "none"
+    clicks = "clicks"
 
 
 def evaluate(
@@ -27,8 +29,12 @@ def evaluate(
         Path, typer.Argument(help="A folder with images/, masks/ and perhaps scribbles/.")
     ],
     mode: Annotated[
-        Mode, typer.Option(help="The hints: a box around each true mask, scribbles/, or none.")
+        Mode,
+        typer.Option(
+            help="A box around each true mask, scribbles/, no hints, or clicks."
+        ),
     ] = Mode.box,
+    features: Features = "auto",
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The folder for the scores and the worst cases.")
     ] = Path("evaluation"),
@@ -41,7 +47,7 @@ def evaluate(
     """Score masks against a data set's true ones.
 
     It reports intersection over union (IoU), the boundary F-score (F) and seconds (s), for each
-    image and overall, and draws the worst cases.
+    image and overall, and draws the worst cases. With clicks, it counts those that reach IoU 0.9.
     """
     from segcut.datasets import list_examples
     from segcut.evaluation import grabcut
@@ -62,7 +68,7 @@ def evaluate(
     with progress_bar("Scoring", len(examples)) as step:
         for example in examples:
             try:
-                trial = run_trial(example, mode, peer and grabcut.is_installed())
+                trial = run_trial(example, mode, peer and grabcut.is_installed(), features)
             except MISTAKES as error:
                 complain(explain(error))
             else:
@@ -83,8 +89,10 @@ def report(scored: list[tuple[str, dict[str, "Score"]]], table: Path, as_json: b
     from segcut.bench.results import printable, write_csv
     from segcut.bench.tables import Table
 
+    means = scored[-1][1]
+    shown = len(HEADINGS) - (not any(score.clicks for score in means.values()))
     rows: list[dict[str, Any]] = [
-        {"image": printable(name), "method": method, **score._asdict()}
+        {"image": printable(name), "method": method, **dict(list(score._asdict().items())[:shown])}
         for name, scores in scored
         for method, score in scores.items()
     ]
@@ -92,10 +100,9 @@ def report(scored: list[tuple[str, dict[str, "Score"]]], table: Path, as_json: b
     if as_json:
         print(*map(json.dumps, rows), sep="\n")
         return
-    means = scored[-1][1]
-    header = ["image", *(f"{method} {heading}" for method in means for heading in HEADINGS)]
+    header = ["image", *(f"{method} {heading}" for method in means for heading in HEADINGS[:shown])]
     cells = [
-        [printable(name), *(f"{value:.3f}" for score in scores.values() for value in score)]
+        [printable(name), *(f"{value:.3f}" for score in scores.values() for value in score[:shown])]
         for name, scores in scored
     ]
     (ours, own), *peers = means.items()

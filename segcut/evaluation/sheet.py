@@ -2,11 +2,12 @@
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
+from scipy import ndimage
 
 from segcut.evaluation.trials import OURS, Trial
 from segcut.overlays import photo_overlay
 
-CASES = 12
+CASES = 20
 COLUMNS = 2
 PANEL = 280, 210
 CAPTION = 22
@@ -16,7 +17,7 @@ STROKES = np.array([(230, 30, 30), (40, 220, 40)], np.uint8)
 
 def worst(trials: list[Trial]) -> list[Trial]:
     """As many as a sheet shows, the worst first."""
-    return sorted(trials, key=lambda trial: trial.scores[OURS].iou)[:CASES]
+    return sorted(trials, key=lambda t: (-t.scores[OURS].clicks, t.scores[OURS].iou))[:CASES]
 
 
 def contact_sheet(trials: list[Trial]) -> np.ndarray:
@@ -28,6 +29,7 @@ def contact_sheet(trials: list[Trial]) -> np.ndarray:
 def _strip(trial: Trial) -> np.ndarray:
     truth = photo_overlay(trial.rgb, 1 + (trial.truth > 0), trial.hints.get("box"))
     if (markers := trial.hints.get("markers")) is not None:
+        markers = ndimage.maximum_filter(markers, max(markers.shape) // 100 | 1)  # to show a click
         truth[markers > 0] = STROKES[np.minimum(markers[markers > 0], 2) - 1]
     panels = [_panel(truth, f"{trial.name}: truth")] + [
         _panel(photo_overlay(trial.rgb, 1 + mask), f"{method}: IoU {trial.scores[method].iou:.3f}")
