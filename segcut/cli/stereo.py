@@ -15,11 +15,17 @@ from segcut.cli.console import note, progress_bar
 
 if TYPE_CHECKING:
     from maxflow_core import Move
+    from segcut.correspondence import Disparity
 
 
 class Method(StrEnum):
     KZ2 = "kz2"
     BVZ = "bvz"
+
+
+class Cost(StrEnum):
+    CENSUS = "census"
+    INTENSITY = "intensity"
 
 
 def _file(text: str) -> Any:
@@ -29,9 +35,15 @@ def _file(text: str) -> Any:
 def stereo(
     left: Annotated[Path, Argument(help="The left view.", metavar="LEFT")],
     right: Annotated[Path, Argument(help="The right view, rectified with it.", metavar="RIGHT")],
-    max_disparity: Annotated[int, Option(help="The largest shift, in pixels.", metavar="N")],
-    min_disparity: Annotated[int, Option(help="The smallest shift.", metavar="N")] = 0,
+    max_disparity: Annotated[
+        int | None, Option(help="The largest shift, in pixels. Found if not given.", metavar="N")
+    ] = None,
+    min_disparity: Annotated[
+        int | None, Option(help="The smallest shift. 0 if only the largest is given.", metavar="N")
+    ] = None,
+    subpixel: Annotated[bool, Option("--subpixel", help="Refine to fractions of a pixel.")] = False,
     method: Annotated[Method, Option(help="kz2 finds occlusions; bvz is faster.")] = Method.KZ2,
+    cost: Annotated[Cost, Option(help="census survives a change of exposure.")] = Cost.CENSUS,
     outputs: Annotated[
         list[Path] | None,
         Option(
@@ -41,6 +53,7 @@ def stereo(
             metavar="FILE",
         ),
     ] = None,
+    kitti: Annotated[Path | None, _file("Write KITTI's 16-bit PNG.")] = None,
     occlusions: Annotated[Path | None, _file("Write a mask, white where occluded.")] = None,
     truth: Annotated[Path | None, _file("True disparities: print the bad-pixel rate.")] = None,
     truth_scale: Annotated[float, Option(help="What to divide them by.", metavar="S")] = 1,
@@ -56,54 +69,72 @@ def stereo(
     With no output named, it writes NAME.disparity.pfm, NAME.disparity.png and, for kz2,
     NAME.occlusions.png into the current folder.
     """
-    import segcut
     from segcut import io
-    from segcut.io.disparity import write_disparity
+    from segcut.correspondence.matching import match, prepared_pair
 
-    if not outputs:
+    outputs = outputs or []
+    if not outputs and not kitti:
         outputs = [Path(f"{left.stem}.disparity.{suffix}") for suffix in ("pfm", "png")]
         if method is Method.KZ2:
             occlusions = occlusions or Path(f"{left.stem}.occlusions.png")
-    written = _checked(outputs, occlusions, inputs=[left, right, truth, truth_mask])
+    written = _checked(outputs, kitti, occlusions, inputs=[left, right, truth, truth_mask])
     views = io.read_image(left), io.read_image(right)
     score = _scorer(views[0].shape[:2], truth, truth_scale, truth_mask)
+    pair, doubt = prepared_pair(*views, min_disparity, max_disparity, cost.value)
+    lowest, highest = pair.disparities[0], pair.disparities[-1]
+    if doubt:
+        note(f"segcut: warning: {doubt}")
+    if max_disparity is None:
+        note(f"Found the range: searching disparities from {lowest} to {highest}")
     name = f"{method.upper()}-{left.stem}"
-    with _following_moves(max_disparity - min_disparity + 1, save_graphs, name) as follow:
-        found = segcut.stereo(
-            *views,
-            max_disparity=max_disparity,
-            min_disparity=min_disparity,
-            method=method.value,
-            solver=solver,
-            callback=follow,
-        )
-    for path in outputs:
-        write_disparity(path, found.disparity)
-    if occlusions:
-        io.write_image(occlusions, found.occluded.astype("uint8") * 255)
+    with _following_moves(len(pair.disparities), save_graphs, name) as follow:
+        found = match(pair, subpixel=subpixel, method=method.value, solver=solver, callback=follow)
+    _write(found, outputs, kitti, occlusions)
 
     facts = {"energy": found.energy, "occluded_percent": 100 * found.occluded.mean()}
+    facts |= {"min_disparity": lowest, "max_disparity": highest}
     if score:
         facts["bad_pixels_percent"] = score(found.disparity)
     facts["outputs"] = list(map(str, written))
     (note if io.PIPE in written else print)(json.dumps(facts) if as_json else _summary(facts))
 
 
-def _checked(outputs: list[Path], mask: Path | None, inputs: list[Path | None]) -> list[Path]:
+def _checked(
+    outputs: list[Path], kitti: Path | None, mask: Path | None, inputs: list[Path | None]
+) -> list[Path]:
     """Everything to be written, once it is sure that it can be."""
     from segcut import io
-    from segcut.io.disparity import check_disparity_format
+    from segcut.io.disparity import check_disparity_format, check_kitti_format
 
     for path in outputs:
         check_disparity_format(path)
+    if kitti:
+        check_kitti_format(kitti)
     if mask:
         io.check_format(mask, lossless=True)
-        if mask.resolve() in map(Path.resolve, outputs):
-            raise ValueError(f"cannot write both the disparities and the occlusions to {mask}")
-    paths = [*outputs, mask] if mask else outputs
+    paths = list(outputs)
+    for what, extra in (("KITTI's format", kitti), ("the occlusions", mask)):
+        if extra and extra.resolve() in map(Path.resolve, paths):
+            raise ValueError(f"cannot write both the disparities and {what} to {extra}")
+        paths += [extra] if extra else []
     for path in paths:
         io.check_writable(path, filter(None, inputs))
     return paths
+
+
+def _write(found: "Disparity", outputs: list[Path], kitti: Path | None, mask: Path | None) -> None:
+    from segcut import io
+    from segcut.io.disparity import write_disparity, write_kitti
+
+    for path in outputs:
+        write_disparity(path, found.disparity)
+    if kitti and (lost := write_kitti(kitti, found.disparity)):
+        note(
+            f"segcut: warning: KITTI's format holds disparities from 0 to under 256, so {kitti} "
+            f"marks {lost:,} pixels as unknown"
+        )
+    if mask:
+        io.write_image(mask, found.occluded.astype("uint8") * 255)
 
 
 def _scorer(

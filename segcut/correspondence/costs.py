@@ -6,6 +6,7 @@ import numpy as np
 
 from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.runtime.memory import require_memory
+from segcut.correspondence.census import add_census
 from segcut.correspondence.pair import Pair
 
 # Costs are whole numbers, in units that make a doubtful match cost this much.
@@ -21,6 +22,9 @@ _FRAME = 2
 # more flattens slopes.
 _LENIENCY = 1.4
 _SAMPLED_ROWS = 64
+# The most that either half of the census cost can charge. It takes both to make a match doubtful,
+# so a highlight that spoils the colours, or noise that spoils the ranks, is forgiven.
+_MOST_OF_EITHER = 60
 
 
 class Features(NamedTuple):
@@ -33,9 +37,10 @@ class Features(NamedTuple):
 
 
 def cost_volume(pair: Pair, dtype: type[np.integer], most: int) -> np.ndarray:
-    """The cost of each match, up to `most`, as [label, y, x] in the left view.
+    """The cost of each match, as [label, y, x] in the left view.
 
-    A match that falls outside the right view is `DOUBTFUL`.
+    The intensity cost is cut off at `most`. The census cost is a sum of two halves: the census,
+    and the intensity cost on a fixed scale. A match that falls outside the right view is `DOUBTFUL`.
     """
     shape = (len(pair.disparities), *pair.left.shape[1:])
     require_memory(
@@ -44,14 +49,19 @@ def cost_volume(pair: Pair, dtype: type[np.integer], most: int) -> np.ndarray:
         "shrink the views or narrow the range",
     )
     left, right = features(pair.left), features(pair.right)
-    scale = DOUBTFUL / _doubtful_cost(left, right, pair.disparities)
-    volume = np.full(shape, DOUBTFUL, dtype)
+    volume = np.zeros(shape, dtype)
+    if pair.cost == "census":
+        add_census(pair.left, pair.right, pair.disparities.start, _MOST_OF_EITHER, volume)
+        scale, most = 1.0, _MOST_OF_EITHER
+    else:
+        scale = DOUBTFUL / _doubtful_cost(left, right, pair.disparities)
     costs = np.empty(shape[1:], np.float32)
     for plane, disparity in zip(volume, pair.disparities, strict=True):
         start, end = match_rows(left, right, disparity, 1, costs)
         matches = plane[:, start:end]
-        matches[...] = np.minimum(np.rint(costs[:, start:end] * scale), most)
+        matches += np.minimum(np.rint(costs[:, start:end] * scale), most).astype(dtype)
         matches[:, :_FRAME] = matches[:, -_FRAME:] = DOUBTFUL // 2
+        plane[:, :start] = plane[:, end:] = DOUBTFUL
     return volume
 
 

@@ -19,23 +19,29 @@ class Pair(NamedTuple):
     left: np.ndarray
     right: np.ndarray
     disparities: range
+    cost: str = "intensity"  # or "census"
 
 
 def checked_pair(left: ArrayLike, right: ArrayLike, lowest: int, highest: int) -> Pair:
     """The pair, with the disparities from `lowest` to `highest` at which its views overlap."""
+    left, right = checked_views(left, right)
+    return Pair(left, right, checked_range(lowest, highest, width=left.shape[2]))
+
+
+def checked_views(left: ArrayLike, right: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """Two pictures of one size, in the form that a `Pair` holds."""
     left, right = _planes("left", left), _planes("right", right)
     if left.shape[1:] != right.shape[1:]:
         sizes = [f"{view.shape[2]}x{view.shape[1]}" for view in (left, right)]
         raise ValueError(
             f"the left view is {sizes[0]} but the right is {sizes[1]}; they must be the same size"
         )
-    disparities = _disparities(lowest, highest, width=left.shape[2])
     if len(left) != len(right):
         left, right = _grey(left), _grey(right)
     if left.dtype != right.dtype:
-        return Pair(_stretched(left)[0], _stretched(right)[0], disparities)
-    left, right = _stretched(left, right)
-    return Pair(left, right, disparities)
+        return stretched(left)[0], stretched(right)[0]
+    left, right = stretched(left, right)
+    return left, right
 
 
 def flat_steps(view: np.ndarray) -> np.ndarray:
@@ -57,7 +63,8 @@ def _planes(name: str, view: ArrayLike) -> np.ndarray:
     return np.moveaxis(split_alpha(view)[0], -1, 0)
 
 
-def _disparities(lowest: int, highest: int, width: int) -> range:
+def checked_range(lowest: int, highest: int, width: int) -> range:
+    """The disparities from `lowest` to `highest` at which views of this width overlap."""
     if not all(hasattr(end, "__index__") for end in (lowest, highest)):
         raise ValueError(f"disparities must be whole numbers, not {lowest!r} and {highest!r}")
     if highest < lowest:
@@ -79,7 +86,7 @@ def _grey(view: np.ndarray) -> np.ndarray:
     return np.tensordot([[0.299, 0.587, 0.114]], view, axes=1).astype(view.dtype)
 
 
-def _stretched(*views: np.ndarray) -> np.ndarray:
+def stretched(*views: np.ndarray) -> np.ndarray:
     """Views on a common scale, so that the bit depth and the units do not matter."""
     values = np.array(views, np.float64, order="C")
     black, white = np.quantile(values, [_OUTLIERS, 1 - _OUTLIERS])

@@ -11,6 +11,7 @@ from segcut.io.reading import read_image
 from segcut.io.writing import PHOTO_FORMATS, write_picture
 
 FLOAT_FORMATS = (".pfm", ".tif", ".tiff", ".npy")
+_KITTI_SCALE = 256
 # From far to near, ever lighter, so that the order survives printing in grey.
 _COLOURS = np.array([(40, 10, 80), (50, 80, 160), (30, 160, 150), (140, 210, 70), (255, 240, 110)])
 
@@ -35,6 +36,25 @@ def write_disparity(path: Path, disparity: np.ndarray) -> None:
     else:
         with atomic_path(path) as staged:
             Image.fromarray(disparity).save(staged, "PPM")
+
+
+def check_kitti_format(path: Path) -> None:
+    """Raise unless the name suits `write_kitti`."""
+    if path.suffix.lower() != ".png":
+        raise ValueError(f"cannot write {path}: KITTI's format is a PNG, so end the name in .png")
+
+
+def write_kitti(path: Path, disparity: np.ndarray) -> int:
+    """Write 256ths of a pixel as a 16-bit PNG, and return how many values it could not hold.
+
+    Those become 0, which means unknown, so a true 0 is written as 1.
+    """
+    check_kitti_format(path)
+    steps = np.rint(disparity * _KITTI_SCALE)
+    held = (steps >= 0) & (steps < 2**16)
+    with atomic_path(path) as staged:
+        Image.fromarray(np.where(held, steps.clip(min=1), 0).astype(np.uint16)).save(staged, "PNG")
+    return np.count_nonzero(~held)
 
 
 def read_truth(path: Path, shape: tuple[int, ...], scale: float = 1) -> np.ndarray:
