@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike
 from maxflow_core.energy.normal_form import Terms, add_costs, is_submodular, normal_form
 from maxflow_core.energy.qpbo import doubled_graph, persistent_labels
 from maxflow_core.energy.result import Labelling, PartialLabelling
-from maxflow_core.graphs.arrays import MOST_IDS, Numbers, as_ids, as_numbers, largest_magnitude
+from maxflow_core.graphs.arrays import (
+    MOST_IDS,
+    Numbers,
+    as_ids,
+    as_numbers,
+    largest_magnitude,
+    unmasked,
+)
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.runtime.memory import require_memory
 from maxflow_core.solving.registry import find_solver
@@ -26,6 +33,11 @@ class BinaryEnergy:
 
     Costs are integers or floats of either sign, and ``inf`` is a hard constraint. The arguments
     of one call broadcast together, and terms on the same variables add up.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables, which are numbered from 0.
 
     Examples
     --------
@@ -46,7 +58,22 @@ class BinaryEnergy:
         self._epsilon = sys.float_info.epsilon  # of the coarsest floats given
 
     def add_unary(self, i: ArrayLike, e0: ArrayLike, e1: ArrayLike) -> None:
-        """Add `e0` if variable `i` is 0, and `e1` if it is 1."""
+        """Add `e0` if variable `i` is 0, and `e1` if it is 1.
+
+        Parameters
+        ----------
+        i : array_like of int or of bool
+            The variables, as ids of any shape, or as a mask of length `n`.
+        e0, e1 : scalar or array_like
+            With a mask, one cost or one for each variable that it selects.
+
+        Examples
+        --------
+        >>> energy = BinaryEnergy(3)
+        >>> energy.add_unary(np.array([True, False, True]), 5, 0)
+        >>> energy.minimize().labels
+        array([1, 0, 1])
+        """
         self._unary.append(self._batch({"i": i}, {"e0": e0, "e1": e1}))
 
     def add_pairwise(
@@ -58,7 +85,23 @@ class BinaryEnergy:
         e10: ArrayLike,
         e11: ArrayLike,
     ) -> None:
-        """Add a cost for each case: `e01` if variable `i` is 0 and `j` is 1, and so on."""
+        """Add a cost for each of the four cases of a pair of variables.
+
+        Parameters
+        ----------
+        i, j : array_like of int or of bool
+            The variables, as ids of any shape, or as masks of length `n`.
+        e00, e01, e10, e11 : scalar or array_like
+            `e01` is paid if variable `i` is 0 and `j` is 1, and so on.
+
+        Examples
+        --------
+        >>> energy = BinaryEnergy(2)
+        >>> energy.add_unary(0, 5, 0)
+        >>> energy.add_pairwise(0, 1, 0, np.inf, np.inf, 0)  # the two must agree
+        >>> energy.minimize().labels
+        array([1, 1])
+        """
         ids, costs = self._batch({"i": i, "j": j}, {"e00": e00, "e01": e01, "e10": e10, "e11": e11})
         if (loops := ids[0] == ids[1]).any():
             self._unary.append((ids[:1, loops], costs[::3, loops]))
@@ -67,6 +110,15 @@ class BinaryEnergy:
 
     def minimize(self, solver: str = "auto") -> Labelling:
         """The labels of least energy; of several, those with the fewest ones.
+
+        Parameters
+        ----------
+        solver : str
+            A name from `solvers`.
+
+        Returns
+        -------
+        Labelling
 
         Raises
         ------
@@ -93,6 +145,15 @@ class BinaryEnergy:
         Every variable is decided if the energy is submodular, or would be with some variables
         negated.
 
+        Parameters
+        ----------
+        solver : str
+            A name from `solvers`.
+
+        Returns
+        -------
+        PartialLabelling
+
         Examples
         --------
         >>> energy = BinaryEnergy(4)
@@ -112,7 +173,8 @@ class BinaryEnergy:
 
     def _batch(self, variables: dict[str, ArrayLike], costs: dict[str, ArrayLike]) -> Batch:
         """Checked copies of one call's arguments."""
-        given = {name: as_numbers(name, values) for name, values in (variables | costs).items()}
+        given = {name: unmasked(name, values, self._n) for name, values in variables.items()}
+        given |= {name: as_numbers(name, values) for name, values in costs.items()}
         try:
             spread = dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))
         except ValueError:
@@ -131,7 +193,7 @@ class BinaryEnergy:
         (nodes,), costs = map(np.hstack, zip(*self._unary, strict=True))
         (tails, heads), tables = map(np.hstack, zip(*self._pairwise, strict=True))
         unary = np.zeros((2, self._n), np.result_type(costs, tables))
-        # Bringing a table to normal form at most triples what its variables bear.
+        # Bringing a table to normal form moves at most three times its largest cost to a variable.
         _check_range(unary, (nodes, costs, 1), (tails, tables, 3), (heads, tables, 3))
         add_costs(unary, nodes, costs.astype(unary.dtype, copy=False))
         return Terms(unary, tails, heads, tables.astype(unary.dtype, copy=False).reshape(2, 2, -1))
@@ -153,7 +215,10 @@ def _check_range(unary: Numbers, *loads: tuple[Numbers, Numbers, int]) -> None:
 
 @contextmanager
 def _explaining_unbounded_flow(solver: str) -> Iterator[None]:
-    """With a sound graph and a known solver, an unbounded flow is the only ValueError left."""
+    """Restate the solver's complaint of an infinite flow in terms of the energy.
+
+    The graph is valid and the solver's name is checked here, so no other ValueError can arise.
+    """
     find_solver(solver, is_grid=False)
     try:
         yield

@@ -39,8 +39,9 @@ def fill_fusion(costs: Costs, kept: Indices, offered: Indices, fusion: Fusion) -
         only_tail = weight * pairwise[offered[u], kept[v]]
         only_head = weight * pairwise[kept[u], offered[v]]
         both = weight * pairwise[offered[u], offered[v]]
-        # Charge the tail as little as leaves both arcs non-negative: a charge that the head
-        # must make up for is flow that the solver has to push.
+        # The four costs split into a charge on each end and two arcs, in many ways. Take the
+        # split with the tail's charge nearest 0 that leaves both arcs non-negative, because
+        # opposite charges on the two ends are flow that the solver would have to push.
         charge = min(max(both - only_head, 0), only_tail - neither)
         gain[u] -= charge
         gain[v] -= both - neither - charge

@@ -13,12 +13,13 @@ from maxflow_core.energy.result import Labelling, Move
 from maxflow_core.graphs.arrays import Indices, Mask, Numbers
 from maxflow_core.solving.solve import min_cut
 
-Offer = tuple[int, ...]
+Offer = tuple[int, ...]  # the labels of one move: (alpha,) to expand, or (alpha, beta) to swap
 
 
 def alpha_expansion(
     unary: ArrayLike,
     pairwise: ArrayLike,
+    label_costs: ArrayLike | None = None,
     *,
     edges: ArrayLike | None = None,
     weights: Any = None,
@@ -28,9 +29,9 @@ def alpha_expansion(
 ) -> Labelling:
     """Lower a multi-label energy until no set of nodes gains by taking one label together.
 
-    The energy is the sum of ``unary[node, label]`` over nodes, and of
-    ``weight * pairwise[tail's label, head's label]`` over edges. Costs may be negative, and
-    ``inf`` is a hard constraint.
+    The energy is the sum of ``unary[node, label]`` over nodes, of
+    ``weight * pairwise[tail's label, head's label]`` over edges, and of `label_costs` over the
+    labels in use. Unary and pairwise costs may be negative, and ``inf`` is a hard constraint.
 
     Parameters
     ----------
@@ -38,6 +39,8 @@ def alpha_expansion(
         Of shape ``(*grid, L)``, or ``(n, L)`` with `edges`.
     pairwise : array_like
         Of shape ``(L, L)``. It must keep the triangle inequality, as a metric does.
+    label_costs : scalar or array_like, optional
+        Of shape ``(L,)``, none negative. Each is paid once if any node has that label.
     edges : array_like of int, optional
         Of shape ``(m, 2)``. By default, a grid's neighbours along each axis.
     weights : scalar, array_like or mapping, optional
@@ -60,9 +63,14 @@ def alpha_expansion(
     >>> result = alpha_expansion(unary, 1 - np.eye(3, dtype=int), weights=2)
     >>> result.labels, result.energy
     (array([0, 0, 2]), 4)
+
+    At a price of 10, the last label is no longer worth having:
+
+    >>> alpha_expansion(unary, 1 - np.eye(3, dtype=int), label_costs=[0, 0, 10]).labels
+    array([0, 0, 0])
     """
     moves = expansion_moves(
-        unary, pairwise, edges=edges, weights=weights, labels=labels, solver=solver
+        unary, pairwise, label_costs, edges=edges, weights=weights, labels=labels, solver=solver
     )
     return _outcome(moves, callback)
 
@@ -70,16 +78,35 @@ def alpha_expansion(
 def expansion_moves(
     unary: ArrayLike,
     pairwise: ArrayLike,
+    label_costs: ArrayLike | None = None,
     *,
     edges: ArrayLike | None = None,
     weights: Any = None,
     labels: ArrayLike | None = None,
     solver: str = "auto",
 ) -> Iterator[Move]:
-    """The moves of `alpha_expansion`, each made on demand, so that you can stop when you like."""
-    energy = MultiLabelEnergy(unary, pairwise, edges, weights)
+    """The moves of `alpha_expansion`, each made on demand, so that you can stop when you like.
+
+    Parameters
+    ----------
+    unary, pairwise, label_costs, edges, weights, labels, solver
+        As for `alpha_expansion`.
+
+    Yields
+    ------
+    Move
+
+    Examples
+    --------
+    >>> moves = expansion_moves([[0, 9], [2, 1], [0, 9]], [[0, 1], [1, 0]])
+    >>> move = next(moves)
+    >>> move.offered, move.labels, move.energy
+    ((0,), array([0, 0, 0]), 2)
+    """
+    energy = MultiLabelEnergy(unary, pairwise, edges, weights, label_costs)
     _check_triangles(energy.pairwise)
-    # Close labels tend to compete for the same nodes. Steps of the golden ratio keep them apart.
+    # Labels with close numbers tend to compete for the same nodes, and so undo each other's work.
+    # Sorting by multiples of the golden ratio puts them far apart in the order.
     order = np.argsort(np.arange(energy.n_labels) * 0.618034 % 1)
     return _descend(energy, [(alpha,) for alpha in order.tolist()], energy.start(labels), solver)
 
@@ -96,8 +123,17 @@ def alpha_beta_swap(
 ) -> Labelling:
     """Lower a multi-label energy until no two labels gain by trading nodes.
 
-    The arguments are those of `alpha_expansion`, but `pairwise` need not keep the triangle
-    inequality: it is enough that agreeing costs no more than disagreeing.
+    Parameters
+    ----------
+    unary, edges, weights, labels, solver, callback
+        As for `alpha_expansion`.
+    pairwise : array_like
+        Of shape ``(L, L)``. It need not keep the triangle inequality: it is enough that, for
+        any two labels, agreeing costs no more than disagreeing.
+
+    Returns
+    -------
+    Labelling
 
     Examples
     --------
@@ -120,7 +156,8 @@ def _descend(
     for count, offer in enumerate(itertools.cycle(offers)):
         kept, offered = _choices(labels, *offer)
         graph = energy.graph(kept, offered)
-        moved = np.where(min_cut(graph, solver).source_side.ravel(), offered, kept)
+        takes = min_cut(graph, solver).source_side.ravel()[: len(labels)]
+        moved = np.where(takes, offered, kept)
         if (moved != labels).any() and (moved_cost := energy.cost(moved)) < cost:
             labels, cost, untried = moved, moved_cost, len(offers)
         shown = labels.astype(np.int64).reshape(energy.shape)

@@ -47,6 +47,8 @@ class Neighbours(NamedTuple):
 def listed_neighbours(n_nodes: int, edges: ArrayLike, weights: Any) -> Neighbours:
     """From an array of shape (m, 2), with one weight or m."""
     pairs = as_numbers("edges", edges)
+    if np.asarray(edges).dtype == bool:
+        raise ValueError("edges must hold pairs of node ids; for a boolean matrix, use np.argwhere")
     if pairs.size and pairs.shape[1:] != (2,):
         raise ValueError(f"edges must have shape (m, 2), but has shape {pairs.shape}")
     if isinstance(weights, Mapping):

@@ -33,7 +33,7 @@ def normal_form(terms: Terms, rounding: float) -> Terms:
     by_tail, by_head, rest = _split(terms.tables)
     if not is_submodular(rest).all():
         terms = _merge_repeated_pairs(terms)
-        by_tail, by_head, rest = _split(_forgive(terms.tables, rounding))
+        by_tail, by_head, rest = _split(_without_rounding_errors(terms.tables, rounding))
     unary = terms.unary.copy()
     add_costs(unary, terms.tails, by_tail)
     add_costs(unary, terms.heads, by_head)
@@ -62,7 +62,8 @@ def _take_row_minima(tables: Numbers) -> Numbers:
     forbidden = np.isinf(least)[:, None]
     tables -= np.where(forbidden, 0, least[:, None])
     if forbidden.any():
-        # A forbidden row may hold anything. As a copy of the other, it leaves no pairwise part.
+        # A row of infinities has become an infinite unary cost, so its entries no longer matter.
+        # Making it a copy of the other row lets the whole table become unary costs.
         tables[...] = np.where(forbidden, np.where(forbidden[::-1], 0, tables[::-1]), tables)
     return least
 
@@ -79,7 +80,7 @@ def _merge_repeated_pairs(terms: Terms) -> Terms:
     return Terms(unary, tails[firsts], heads[firsts], merged)
 
 
-def _forgive(tables: Numbers, rounding: float) -> Numbers:
+def _without_rounding_errors(tables: Numbers, rounding: float) -> Numbers:
     """Nudge the tables that only rounding keeps from being submodular, as 0.1 + 0.2 against 0.3."""
     if tables.dtype.kind != "f":
         return tables

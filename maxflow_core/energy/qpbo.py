@@ -13,8 +13,8 @@ from maxflow_core.graphs.result import Flow
 from maxflow_core.residual.network import Edges, build_residual
 from maxflow_core.structures.components import strong_components
 
-# A float arc is full once its flow is this near its capacity, which the solver saw rounded.
-_FULL = 1 - 1e-12
+# The solver saw float capacities rounded, so an arc counts as saturated at this share of its own.
+_SATURATED = 1 - 1e-12
 
 
 def doubled_graph(terms: Terms) -> Graph:
@@ -52,13 +52,13 @@ def _components(graph: Graph, flow: Flow, nodes: Mask) -> Numbers:
     """The strong components of the residual network among some nodes."""
     among = nodes[graph.tails] & nodes[graph.heads]
 
-    def has_room(capacity: Numbers, carried: Numbers) -> Numbers:
-        room = carried < (capacity * _FULL if capacity.dtype.kind == "f" else capacity)
+    def is_residual(capacity: Numbers, carried: Numbers) -> Numbers:
+        unsaturated = carried < (capacity * _SATURATED if capacity.dtype.kind == "f" else capacity)
         # The mean of the flow and its mirror image is as good a flow, and is symmetric.
-        return np.tile(room.reshape(2, -1).any(axis=0), 2)[among].astype(np.int64)
+        return np.tile(unsaturated.reshape(2, -1).any(axis=0), 2)[among].astype(np.int64)
 
-    forward = has_room(graph.capacity, flow.edge_flow)
-    backward = has_room(graph.reverse_capacity, -flow.edge_flow)
+    forward = is_residual(graph.capacity, flow.edge_flow)
+    backward = is_residual(graph.reverse_capacity, -flow.edge_flow)
     edges = Edges.frozen(graph.tails[among], graph.heads[among], forward, backward)
     net, _ = build_residual(edges, np.zeros(graph.n_nodes, np.int64))
-    return strong_components(net.first, net.head, net.room > 0)
+    return strong_components(net.first, net.head, net.residual > 0)

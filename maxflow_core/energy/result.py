@@ -35,7 +35,8 @@ class Move(Labelling):
     offered : tuple of int
         ``(alpha,)`` for an expansion, ``(alpha, beta)`` for a swap.
     graph : Graph or GridGraph
-        The graph that was cut. The next move may write over its capacities.
+        The graph that was cut. The next move may write over its capacities. With label costs,
+        it may be a `Graph` with more nodes at the end, for the labels that could fall out of use.
     """
 
     sweep: int

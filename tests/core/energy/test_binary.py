@@ -176,3 +176,12 @@ def test_integers_are_exact_or_refused():
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(ValueError, match=message):
         mistake(mc.BinaryEnergy(3))
+
+
+def test_a_boolean_array_is_a_mask():
+    energy = mc.BinaryEnergy(4)
+    energy.add_unary(np.array([False, False, True, False]), 5, 0)
+    energy.add_pairwise([False, False, True, False], np.arange(4) == 3, 0, 2, 2, 0)
+    assert energy.minimize().labels.tolist() == [0, 0, 1, 1]
+    with pytest.raises(ValueError, match="mask"):
+        energy.add_unary([True, False], 1, 0)

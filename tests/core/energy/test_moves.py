@@ -19,11 +19,14 @@ class Problem(NamedTuple):
     pairwise: np.ndarray
     edges: np.ndarray
     weights: np.ndarray
+    label_costs: np.ndarray | int = 0
 
     def energies(self, labels):
         tails, heads = self.edges.T
         pairs = self.weights * self.pairwise[labels[..., tails], labels[..., heads]]
-        return self.unary[np.arange(len(self.unary)), labels].sum(axis=-1) + pairs.sum(axis=-1)
+        used = (labels[..., None] == np.arange(len(self.pairwise))).any(axis=-2)
+        nodes = self.unary[np.arange(len(self.unary)), labels]
+        return nodes.sum(-1) + pairs.sum(-1) + np.where(used, self.label_costs, 0).sum(-1)
 
     def best_move(self, labels, offered):
         if len(offered) == 1:
@@ -88,6 +91,42 @@ def test_a_grid_is_its_edge_list_and_stays_a_grid(method, shape, offsets):
     assert result.energy == expected.energy
     assert np.array_equal(result.labels, expected.labels.reshape(shape))
     assert {type(move.graph) for move in moves} == {mc.GridGraph}
+
+
+@pytest.mark.parametrize("scale", [1, 2**40, 2.0**-20])
+def test_every_expansion_is_exact_with_label_costs(scale):
+    rng = np.random.default_rng(6)
+    for _ in range(150):
+        problem = random_problem(rng, metric=True, scale=scale)
+        n_labels = len(problem.pairwise)
+        costs = rng.choice([0, 1, 3, 8, 20, 60], n_labels) * scale
+        problem = problem._replace(label_costs=costs)
+        labels, moves = rng.integers(0, n_labels, len(problem.unary)), []
+        problem.solve(mc.alpha_expansion, label_costs=costs, labels=labels, callback=moves.append)
+        for move in moves:
+            assert move.energy == problem.best_move(labels, move.offered)
+            assert move.energy == problem.energies(move.labels)
+            labels = move.labels
+        assert type(move.energy) is type(scale)
+        assert all(problem.best_move(labels, [alpha]) == move.energy for alpha in range(n_labels))
+
+
+@pytest.mark.parametrize(("price", "kept"), [(0, 3), (30, 2), (30.5, 2), (10**12, 1)])
+def test_a_label_stays_on_a_grid_only_if_it_earns_its_cost(price, kept):
+    truth, moves = np.zeros((8, 8), int), []
+    truth[:, 5:], truth[0, 0] = 1, 2
+    unary = 20 * (truth[..., None] != np.arange(3))
+    result = mc.alpha_expansion(unary, POTTS, label_costs=price, callback=moves.append)
+    assert len(np.unique(result.labels)) == kept
+    assert result.energy == {3: 10, 2: 28, 1: 500}[kept] + kept * price
+    assert isinstance(moves[-1].graph, mc.GridGraph) or kept == 1
+
+
+def test_an_infinite_label_cost_forbids_the_label():
+    unary = [[0, 1, INF], [0, INF, 2]]
+    for start in (None, [0, 0]):
+        result = mc.alpha_expansion(unary, POTTS, label_costs=[INF, 1, 1], labels=start)
+        assert (result.labels.tolist(), result.energy) == ([1, 2], 6)
 
 
 def test_axis_neighbours_are_the_default():
@@ -155,6 +194,8 @@ def test_integers_that_could_wrap_are_refused():
         mc.alpha_expansion(np.full((9, 3), 2**61), POTTS)
     with pytest.raises(OverflowError):
         mc.alpha_expansion(np.zeros((2, 3), int), 2**40 * POTTS, weights=2**40)
+    with pytest.raises(OverflowError):
+        mc.alpha_expansion(np.zeros((2, 3), int), POTTS, label_costs=2**62)
 
 
 def test_a_grid_too_big_is_refused_before_allocating():
@@ -177,6 +218,11 @@ def test_a_grid_too_big_is_refused_before_allocating():
         ({"edges": [[0, 1]], "weights": -1}, "weights is -1"),
         ({"weights": {(1,): [-1, 0]}}, r"weights\[\(1,\)\]\[0\] is -1"),
         ({"weights": {(1,): (1, 2)}}, "one weight"),
+        ({"edges": np.eye(2, dtype=bool)}, "pairs of node ids"),
+        ({"label_costs": [1, 2]}, r"label_costs has shape \(2,\), but there are 3"),
+        ({"label_costs": [1, -2, 0]}, r"label_costs\[1\] is -2"),
+        ({"label_costs": [1, np.nan, 0]}, r"label_costs\[1\] is NaN"),
+        ({"label_costs": INF}, "label_costs forbids every label"),
         ({"labels": [0, 3]}, "is 3"),
         ({"labels": [0]}, r"labels has shape \(1,\)"),
     ],
