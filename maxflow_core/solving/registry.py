@@ -23,7 +23,10 @@ class Solver:
 
     Attributes
     ----------
-    name, family : str
+    name : str
+        What the `solver` argument of `min_cut` calls it.
+    family : str
+        The group of related algorithms that it belongs to.
     bound : str
         Its worst-case time, for n nodes, m arcs, capacities up to U and a flow of value F.
     source : str
@@ -34,7 +37,7 @@ class Solver:
     family: str
     bound: str
     source: str
-    entry: str = field(repr=False)  # "module:function", within maxflow_core.algorithms
+    entry: str = field(repr=False)  # "module:function", relative to maxflow_core.algorithms
     options: Mapping[str, Any] = field(default_factory=dict, repr=False, hash=False)
     form: Form = field(default=Form.NETWORK, repr=False)
 
@@ -44,18 +47,30 @@ class Solver:
         return ("GridGraph",) if self.form is Form.LATTICE else ("Graph", "GridGraph")
 
     def solve(self, *problem: Any) -> Any:
-        """Run it. A solver that ends up knowing the smallest source side may return that."""
+        """Run it on a residual network. To solve a graph, call `min_cut` with its name instead.
+
+        Parameters
+        ----------
+        *problem
+            The arguments that its `form` names, and then a `Run`.
+
+        Returns
+        -------
+        ndarray of bool or None
+            The smallest source side, if the solver ends up knowing it.
+        """
         return _function(self.entry)(*problem, **self.options)
 
 
 @functools.cache
 def _function(entry: str) -> Callable[..., Any]:
     module, name = entry.split(":")
-    return getattr(importlib.import_module(f"maxflow_core.algorithms.{module}"), name)
+    return getattr(importlib.import_module(f".{module}", "maxflow_core.algorithms"), name)
 
 
+# Solvers that share a paper and a function share these fields of `Solver`, in its order.
 _SEARCH = "vision.search:solve"
-_AUTO = ("automatic", "that of its choice", "", "automatic:solve")
+_AUTO = ("automatic", "that of its choice", "", ".solving.auto.choice:solve")
 _BK = ("vision", "O(n^2 m F)", "Boykov and Kolmogorov 2004", _SEARCH, {"method": "bk"})
 _EIBFS = ("vision", "O(n^2 m)", "Goldberg et al. 2015", _SEARCH, {"method": "eibfs"})
 _HPF = ("pseudoflow", "O(n^2 m)", "Hochbaum 2008", "pseudoflow:solve")
@@ -122,6 +137,7 @@ _TABLE = [
     _cherkassky_goldberg("asf", "O(n^3)", selection="fifo", period="edges"),
     _cherkassky_goldberg("wave", "O(n^3)", selection="wave", gaps=True),
     Solver("pulse", "parallel", "O(n^3)", "Goldberg and Tarjan 1988", "push_relabel.pulse:solve"),
+    Solver("gt-async", "parallel", "O(n^2 m)", _GT[0], "asynchronous.solver:solve"),
     *_king_rao("kr-d", _KR_BOUND, layered=True, trees=True),
     *_king_rao("kr-lm", "O(n^2.625 sqrt(m))"),
     *_king_rao("kr-lm-d", _KR_BOUND, trees=True),
@@ -133,6 +149,10 @@ _SOLVERS = {solver.name: solver for solver in _TABLE}
 
 def solvers() -> dict[str, Solver]:
     """Each solver's description (`family`, `bound`, `source`, `accepts`), by name.
+
+    Returns
+    -------
+    dict of str to Solver
 
     Examples
     --------

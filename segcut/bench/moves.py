@@ -66,7 +66,7 @@ def _chosen_moves(pair: Pair, method: str, numbers: tuple[int, ...]) -> dict[int
     """One run serves all of a method's instances. If it ends early, its last move stands in."""
     left, right = (shrunk(read_rgb(view), pair.step) for view in (pair.left, pair.right))
     most = pair.max_disparity // pair.step
-    moves = segcut.stereo_moves(left, right, max_disparity=most, method=method)
+    moves = segcut.stereo_moves(left, right, max_disparity=most, method=method, cost="intensity")
     chosen: dict[int, mc.Move] = {}
     for count, move in enumerate(itertools.islice(moves, max(numbers) + 1)):
         chosen |= {number: move for number in numbers if number >= count}

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from segcut.cli.console import note, progress_bar
+from segcut.cli.console import complain, note, progress_bar
 
 if TYPE_CHECKING:
     from maxflow_core import Move
@@ -83,7 +83,7 @@ def stereo(
     pair, doubt = prepared_pair(*views, min_disparity, max_disparity, cost.value)
     lowest, highest = pair.disparities[0], pair.disparities[-1]
     if doubt:
-        note(f"segcut: warning: {doubt}")
+        complain(f"warning: {doubt}")
     if max_disparity is None:
         note(f"Found the range: searching disparities from {lowest} to {highest}")
     name = f"{method.upper()}-{left.stem}"
@@ -129,9 +129,9 @@ def _write(found: "Disparity", outputs: list[Path], kitti: Path | None, mask: Pa
     for path in outputs:
         write_disparity(path, found.disparity)
     if kitti and (lost := write_kitti(kitti, found.disparity)):
-        note(
-            f"segcut: warning: KITTI's format holds disparities from 0 to under 256, so {kitti} "
-            f"marks {lost:,} pixels as unknown"
+        complain(
+            f"warning: KITTI's format holds disparities from 0 to under 256, so {kitti} marks "
+            f"{lost:,} pixels as unknown"
         )
     if mask:
         io.write_image(mask, found.occluded.astype("uint8") * 255)

@@ -11,16 +11,16 @@ from segcut.correspondence.pair import Pair, flat_steps
 
 # An occluded pixel has no good match, and must not pay more than this for whichever it takes.
 _MOST_COST = 2 * DOUBTFUL
-# What neighbours pay for differing in disparity, by whether the left view has an edge there.
-_AT_EDGE = 40
-_WHERE_FLAT = 3 * _AT_EDGE
+# What neighbours pay for differing in disparity, with each matching cost: where the left view is
+# flat, and at an edge. The census makes more false matches of occluded pixels, to be smoothed over.
+_PENALTIES = {"intensity": (120, 40), "census": (200, 50)}
 
 
 def bvz_terms(pair: Pair) -> tuple[np.ndarray, np.ndarray, dict[tuple[int, int], np.ndarray]]:
     """The energy, as the unary, pairwise and weights of `alpha_expansion`."""
     unary = np.moveaxis(cost_volume(pair, np.int32, _MOST_COST), 0, -1)
     potts = 1 - np.eye(len(pair.disparities), dtype=np.int32)
-    across, down = np.where(flat_steps(pair.left), _WHERE_FLAT, _AT_EDGE)
+    across, down = np.where(flat_steps(pair.left), *_PENALTIES[pair.cost])
     return unary, potts, {(0, 1): across, (1, 0): down}
 
 

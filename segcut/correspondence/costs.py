@@ -40,7 +40,9 @@ def cost_volume(pair: Pair, dtype: type[np.integer], most: int) -> np.ndarray:
     """The cost of each match, as [label, y, x] in the left view.
 
     The intensity cost is cut off at `most`. The census cost is a sum of two halves: the census,
-    and the intensity cost on a fixed scale. A match that falls outside the right view is `DOUBTFUL`.
+    and the intensity cost on a fixed scale.
+
+    A match that falls outside the right view is `DOUBTFUL`.
     """
     shape = (len(pair.disparities), *pair.left.shape[1:])
     require_memory(

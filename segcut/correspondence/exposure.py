@@ -1,10 +1,12 @@
 """Two views brought to the same tones, whatever their exposure, gamma or white balance."""
 
 import numpy as np
+from scipy import ndimage
 
 from segcut.correspondence.survey import Matches
 
 _KNOTS = 33  # of the tone curve
+_REACH = 0.2  # the share of the view's size over which shading is averaged
 _ENOUGH = 10 * _KNOTS  # matches; with fewer, the whole views stand in for them
 
 
@@ -14,7 +16,7 @@ def equalised(
     """Views as [channel, y, x], with the right one in the tones of the left.
 
     Each channel's curve gives matched pixels the same histogram in both views. Where one view
-    is burnt out or black, the other is made so too.
+    is burnt out or black, the other is made so too. Broad differences that remain are taken out.
     """
     left, right = left.copy(), right.copy()
     y, x = matches.y, matches.x
@@ -27,7 +29,20 @@ def equalised(
         if source[0] < source[-1] and target[0] < target[-1]:
             ours[...] = ours.clip(target[0], target[-1])
             theirs[...] = np.interp(theirs, source, target)
+    if len(y) >= _ENOUGH:
+        right += _shading(left, right, matches)
     return left, right
+
+
+def _shading(left: np.ndarray, right: np.ndarray, matches: Matches) -> np.ndarray:
+    """How much darker the right view still is around each pixel, as by vignetting or a shadow."""
+    y, x, right_x = matches.y, matches.x, matches.x - matches.disparity
+    sums = np.zeros((2, *left.shape[1:]), np.float32)
+    sums[0, y, right_x] = (left[:, y, x] - right[:, y, right_x]).mean(axis=0)
+    sums[1, y, right_x] = 1
+    for _ in range(2):  # two box filters make a tent
+        sums = ndimage.uniform_filter(sums, round(_REACH * max(left.shape)), axes=(1, 2))
+    return sums[0] / (sums[1] + sums[1].mean() / 20)  # it fades where matches are scarce
 
 
 def _tone_curve(ours: np.ndarray, theirs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -40,9 +40,7 @@ def likely_mistake(matches: Matches, searched: range, lowest: int | None) -> str
     if not len(found):
         return None
     if (lowest is None or lowest >= 0) and np.mean(found < 0) > _SWAPPED:
-        return (
-            "the views seem swapped, since the scene shifts to the right; give the left one first"
-        )
+        return "the views seem swapped, since most disparities are negative; give the left first"
     if np.mean(found >= searched[-1] + 2 * matches.step) > _STRAYS:
         return (
             f"the scene seems to reach a disparity of {found.max()}, but the search stops at "

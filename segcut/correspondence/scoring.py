@@ -12,9 +12,13 @@ class Truth:
         if not self.scored.any():
             raise ValueError("the ground truth has no pixel that is both known and to be scored")
 
+    def errors(self, disparity: np.ndarray) -> np.ndarray:
+        """How far off each scored pixel is."""
+        return abs(disparity - self.disparity)[self.scored]
+
     def bad_pixel_rate(self, disparity: np.ndarray) -> float:
         """The percentage of the scored pixels that are more than 1 off."""
-        return 100 * float((abs(disparity - self.disparity)[self.scored] > 1).mean())
+        return 100 * float((self.errors(disparity) > 1).mean())
 
 
 def visible(truth: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import cg
 _STEPS = 5
 _BLUR = 0.5  # pixels; it takes out the detail that interpolation cannot follow
 _NOISE = 8  # levels; a pixel whose views differ by much more is not believed
-_MARGIN = 1  # pixels beside a jump in depth, which mix two surfaces and are not believed
+_MARGIN = 1  # pixels beside a jump in depth or a view's border, which the blur has spoilt
 # The sides of the squares, in pixels, over which each of these is taken to be constant.
 _SHADING = 11  # the difference in brightness between the views
 _SLANT = 11  # a surface's slant
@@ -32,8 +32,11 @@ def refined(
     """Disparities within a pixel of `whole`, from views given as [channel, y, x]."""
     surfaces = _Surfaces(whole, left)
     left, right = (ndimage.gaussian_filter(view.mean(axis=0), _BLUR) for view in (left, right))
-    believed = ~ndimage.maximum_filter(occluded | surfaces.at_jump(), 2 * _MARGIN + 1)
     y, x = np.indices(whole.shape)
+    in_view = (x - whole > 0) & (x - whole < whole.shape[1] - 1)
+    believed = ndimage.minimum_filter(
+        in_view & ~occluded & ~surfaces.at_jump(), 2 * _MARGIN + 1, mode="constant"
+    )
     change, drift = np.zeros((2, *whole.shape))
     for _ in range(_STEPS):
         matched = ndimage.map_coordinates(right, (y - drift, x - whole - change), mode="nearest")

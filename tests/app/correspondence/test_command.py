@@ -7,6 +7,7 @@ from PIL import Image
 
 import maxflow_core as mc
 import segcut
+from segcut.io.disparity import write_kitti
 from tests.app.correspondence.scenes import square_before_wall
 
 LEFT, RIGHT, TRUTH = square_before_wall()
@@ -40,6 +41,36 @@ def test_each_float_format_reads_back_as_its_own_truth(stereo):
         assert facts["bad_pixels_percent"] == 0
 
 
+def test_with_no_range_it_says_what_it_found(stereo, cli):
+    status, out, err = cli(
+        "stereo", "a.png", "b.png", "--json", "--truth", "truth.png", "--truth-scale", 4
+    )
+    facts = json.loads(out)
+    assert (status, facts["min_disparity"]) == (0, 0)
+    assert facts["bad_pixels_percent"] < 0.5
+    assert f"from 0 to {facts['max_disparity']}" in err
+
+
+def test_swapped_views_get_one_line_of_warning(stereo, cli):
+    status, _, err = cli("stereo", "b.png", "a.png", "--max-disparity", 8)
+    assert (status, err.count("segcut: warning: the views seem swapped")) == (0, 1)
+
+
+def test_kitti_holds_256ths_of_a_pixel_in_16_bits(stereo):
+    assert stereo("--subpixel", "--kitti", "k.png", "-o", "d.npy").status == 0
+    assert Path("k.png").read_bytes()[24:26] == bytes([16, 0])  # 16 bits of grey
+    assert abs(np.asarray(Image.open("k.png")) / 256 - np.load("d.npy")).max() <= 1 / 512
+    out = stereo("-o", "d.npy", "--truth", "k.png", "--truth-scale", 256).out
+    assert "0.00%" in out
+
+
+def test_kitti_marks_what_it_cannot_hold_as_unknown(stereo, cli):
+    assert write_kitti(Path("k.png"), np.array([[-1, 0, 1.5, 255.99, 256]])) == 2
+    assert np.asarray(Image.open("k.png")).tolist() == [[0, 1, 384, 65533, 0]]
+    err = cli("stereo", "b.png", "a.png", "--min-disparity", -8, "--kitti", "k.png").err
+    assert "k.png marks 2,000 pixels as unknown" in err
+
+
 def test_the_rate_counts_known_pixels_under_the_mask(stereo):
     truth, mask = np.zeros((2, 40, 50), np.uint8)
     truth[:4, 10:30], truth[0, 10:30] = 8, 40
@@ -69,6 +100,9 @@ def test_the_saved_graphs_are_the_librarys(stereo, method):
         (["-o", "a.png"], "one of the inputs"),
         (["-o", "d.txt"], ".pfm"),
         (["-o", "d.png", "--occlusions", "d.png"], "both"),
+        (["--kitti", "k.tif"], "end the name in .png"),
+        (["--kitti", "a.png"], "one of the inputs"),
+        (["-o", "d.png", "--kitti", "d.png"], "both"),
         (["--truth", "small.png"], "50x9, but the left view is 50x40"),
         (["--truth", "truth.png", "--truth-scale", 0], "positive"),
         (["--truth-mask", "truth.png"], "need --truth"),

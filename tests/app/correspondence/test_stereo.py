@@ -13,12 +13,14 @@ from segcut.correspondence.scoring import Truth, visible
 from tests.app.correspondence.scenes import FAR, NEAR, square_before_wall
 
 LEFT, RIGHT, TRUTH = square_before_wall()
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 both_methods = pytest.mark.parametrize("method", ["kz2", "bvz"])
 
 
 @both_methods
-def test_a_square_stands_out_from_a_wall(method):
-    found = segcut.stereo(LEFT, RIGHT, max_disparity=8, method=method)
+@pytest.mark.parametrize("cost", ["census", "intensity"])
+def test_a_square_stands_out_from_a_wall(method, cost):
+    found = segcut.stereo(LEFT, RIGHT, max_disparity=8, method=method, cost=cost)
     assert found.disparity.dtype == np.float32
     assert Truth(TRUTH).bad_pixel_rate(found.disparity) < 0.5
 
@@ -54,10 +56,10 @@ def test_depth_units_and_alpha_do_not_matter():
 
 @both_methods
 @pytest.mark.parametrize("shape", [(9, 12), (1, 1), (1, 7), (7, 1), (5, 6, 3)])
-@pytest.mark.parametrize("max_disparity", [0, 3, 10**9])
+@pytest.mark.parametrize("max_disparity", [None, 0, 3, 10**9])
 def test_a_flat_pair_has_a_result(method, shape, max_disparity):
     flat = np.full(shape, 7)
-    found = segcut.stereo(flat, flat, max_disparity=max_disparity, method=method)
+    found = segcut.stereo(flat, flat, max_disparity=max_disparity, method=method, subpixel=True)
     assert found.disparity.shape == found.occluded.shape == shape[:2]
     assert not found.disparity.any()
 
@@ -110,6 +112,8 @@ def test_visibility_follows_from_the_truth():
         ({"min_disparity": 50, "max_disparity": 60}, "do not overlap"),
         ({"max_disparity": 2.5}, "whole numbers"),
         ({"method": "sgbm"}, "kz2 or bvz"),
+        ({"cost": "sad"}, "census or intensity"),
+        ({"max_disparity": None, "min_disparity": 0.5}, "whole numbers"),
         ({"solver": "quickest"}, "quickest"),
         ({"left": np.zeros((40, 50, 9))}, "left view must be a grey or colour"),
         ({"right": np.full((40, 50), np.nan)}, "right view holds NaN"),
@@ -123,5 +127,7 @@ def test_mistakes_are_named(change, message):
 @pytest.mark.parametrize(("method", "published"), [("kz2", 1.25), ("bvz", 3.37)])
 def test_tsukuba_is_no_worse_than_published_kz2_and_sgbm(data, method, published):
     (scene,) = stereo_scenes([data / "middlebury" / "tsukuba"])
-    found = segcut.stereo(scene.left, scene.right, max_disparity=15, method=method)
+    found = segcut.stereo(
+        scene.left, scene.right, max_disparity=15, method=method, cost="intensity"
+    )
     assert scene.truth.bad_pixel_rate(found.disparity) <= published
