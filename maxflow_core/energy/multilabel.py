@@ -57,9 +57,8 @@ class MultiLabelEnergy:
         )
         label_costs = checked_label_costs(label_costs, self.n_labels)
         costs = _canonical_costs(unary, self.pairwise, self._neighbours, label_costs)
-        self._label_costs = np.where(np.isinf(label_costs), 0, label_costs).astype(
-            wide_type(costs.unary)
-        )
+        finite = np.where(np.isinf(label_costs), 0, label_costs)
+        self._label_costs: Numbers = finite.astype(wide_type(costs.unary))
         self._most = _finite_bound(costs, self._label_costs)
         self._costs = _softened(costs, penalty=4 * self._most)
         self._fusion = Fusion(*map(np.empty_like, (costs.unary[0], costs.weights, costs.weights)))

@@ -65,7 +65,7 @@ def _shrunk(grey: np.ndarray, step: int) -> np.ndarray:
 def _signatures(grey: np.ndarray) -> np.ndarray:
     """For each pixel, one bit for each of the 5x5 around it: whether that one is brighter."""
     (height, width), padded = grey.shape, np.pad(grey, 2, "edge")
-    bits = np.zeros(grey.shape, np.uint32)
+    bits: np.ndarray = np.zeros(grey.shape, np.uint32)
     for dy, dx in itertools.product(range(5), repeat=2):
         bits = bits << 1 | (padded[dy : dy + height, dx : dx + width] > grey)
     return bits

@@ -54,7 +54,7 @@ def write_kitti(path: Path, disparity: np.ndarray) -> int:
     held = (steps >= 0) & (steps < 2**16)
     with atomic_path(path) as staged:
         Image.fromarray(np.where(held, steps.clip(min=1), 0).astype(np.uint16)).save(staged, "PNG")
-    return np.count_nonzero(~held)
+    return int(np.count_nonzero(~held))
 
 
 def read_truth(path: Path, shape: tuple[int, ...], scale: float = 1) -> np.ndarray:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import maxflow_core as mc
 from segcut.bench.measure import timed
@@ -24,13 +23,12 @@ def run(inputs: list[Path]) -> Iterator[Row]:
 
 def _compare(scene: StereoScene) -> Row:
     """The graphs would not all fit in memory, so a second, untimed run makes them for the peer."""
-    options: dict[str, Any] = {"max_disparity": scene.max_disparity, "cost": "intensity"}
-    match = partial(stereo, **options)
+    match = partial(stereo, max_disparity=scene.max_disparity, cost="intensity")
     match(scene.left[:8], scene.right[:8])  # loads the kernels
     ours, theirs = [], []
     for _ in range(REPEATS):
         ours.append(timed(partial(match, scene.left, scene.right)).seconds)
-        moves = stereo_moves(scene.left, scene.right, **options)
+        moves = stereo_moves(scene.left, scene.right, **match.keywords)
         theirs.append(list(map(_peer_seconds, moves)))
     seconds, peer_seconds = median(ours), median(map(sum, theirs))
     return {
