@@ -32,11 +32,16 @@ class Basis:
     prior: Runs | None = None
     kept: Runs | None = None  # if there is one, the graph is made to give exactly this mask
 
+    @property
+    def names_an_object(self) -> bool:
+        """Whether a hint says which object is meant."""
+        return bool(self.box or self.prior or OBJECT in self.seeds.values)
+
 
 class Draft(NamedTuple):
     """What the finer pass needs in order to improve on the quick answer to some clicks."""
 
-    before: Runs | None  # the mask that they correct, or None if they replace it
+    before: Runs  # the mask that they correct
     changed: Runs  # the pixels whose marks have changed since then
 
 

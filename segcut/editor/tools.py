@@ -62,8 +62,10 @@ class Tools:
         covered = self._covered(mark)
         if not covered.any():
             return target
-        is_first = mark.marker == OBJECT and not target.strokes and target.basis.kept is None
-        return self._drafted(marked(target, mark, covered), covered, replaces=is_first)
+        is_guess = not (target.strokes or target.basis.kept or target.basis.names_an_object)
+        if is_guess and mark.marker == OBJECT:  # the click says which object was meant instead
+            target = replace(target, mask=Runs.zeros(covered.shape))
+        return self._drafted(marked(target, mark, covered), covered)
 
     def paint(self, target: Object, stroke: Stroke) -> Object:
         """Fix the pixels under a stroke, and let it pull on those around them."""
@@ -91,9 +93,12 @@ class Tools:
         return self.refined(self._drafted(self._solved(target), covered & (seeds > 0)))
 
     def recut(self, target: Object, basis: Basis) -> Object:
-        """The automatic mask for another box or smoothness, to which the strokes still apply."""
-        if basis.box or basis.prior or basis.seeds.where(OBJECT).any() or target.basis.box:
-            basis = replace(basis, kept=None)  # without hints, nothing would say which object it is
+        """The automatic mask for another box or smoothness, to which the strokes still apply.
+
+        A kept mask with no hints stays, as nothing else says which object it is.
+        """
+        if basis.names_an_object or target.basis.names_an_object:
+            basis = replace(basis, kept=None)
         return self._solved(replace(target, basis=basis, draft=None))
 
     def refined(self, target: Object) -> Object:
@@ -144,8 +149,8 @@ class Tools:
         stroke.draw(covered, True, self.photo.reduction)
         return covered
 
-    def _drafted(self, target: Object, changed: Mask, *, replaces: bool = False) -> Object:
-        before = None if replaces else target.mask
+    def _drafted(self, target: Object, changed: Mask) -> Object:
+        before = target.mask
         if target.draft:
             before, changed = target.draft.before, changed | target.draft.changed.where()
         draft, basis = Draft(before, Runs.of(changed)), replace(target.basis, seeds=target.markers)
@@ -194,13 +199,10 @@ def marked(target: Object, stroke: Stroke, covered: Mask) -> Object:
 def corrected(draft: Draft, found: Mask, markers: Runs) -> Runs:
     """The mask from before some clicks, changed to what was found only in the regions they touch.
 
-    So a click cannot undo work elsewhere in the photo (Chen et al. 2022, "progressive merge").
+    So a click cannot undo work elsewhere in the photo.
     """
-    mask = found.copy()
-    if draft.before:
-        mask, changed = draft.before.where(), draft.changed.where()
-        gained, lost = (touching(side, changed) for side in (found & ~mask, mask & ~found))
-        mask ^= gained | lost
+    mask, changed = draft.before.where(), draft.changed.where()
+    mask ^= touching(found & ~mask, changed) | touching(mask & ~found, changed)
     return Runs.of((mask | markers.where(OBJECT)) & ~markers.where(BACKGROUND))
 
 

@@ -30,7 +30,7 @@ export function drawResult(canvas, photo, state, view) {
   );
 
   const fills = {
-    overlay: palette(DIMMED, CLEAR, 110),
+    overlay: palette(DIMMED, CLEAR, 85),
     cutout: palette(CLEAR, WHITE, 255),
     mask: palette(BLACK, WHITE, 255),
   }[view];

@@ -9,6 +9,7 @@ export function watchKeys(others, holdSpace) {
     if (belongsToTarget(event.target, key)) return;
     if ((event.ctrlKey || event.metaKey) && !event.altKey && !"zys".includes(key)) return;
     const button = all("[data-key]").find((each) => each.dataset.key.split(" ").includes(key));
+    if (event.repeat && button?.matches("#accept, #add, #delete")) return;
     if (key === " ") holdSpace(true);
     else if (Object.hasOwn(others, key)) others[key]();
     else if (button && !event.altKey && !button.closest("[hidden]")) button.click();

@@ -31,6 +31,7 @@ let shown = null; // the picture whose photo has arrived
 let tool = "select";
 let view = "overlay";
 let stroke = null; // the one being drawn
+let draggedOn = null; // the picture on which the last drag began
 let spaceIsDown = false;
 
 const viewport = new Viewport($("stage"), $("sheet"), () => {
@@ -153,12 +154,21 @@ function notify(text) {
 
 function beginDrag(event) {
   document.activeElement.blur();
-  const isLeaving = connection.waiting.some(({ action }) => action === "go");
-  if (shown === null || isLeaving || tool === "pan" || spaceIsDown) return null;
+  if (shown === null || isLeaving() || tool === "pan" || spaceIsDown) return null;
+  draggedOn = shown;
   const start = viewport.onSheet(event);
   if (event.button === PEN_ERASER) return beginStroke("eraser", start);
   if (tool === "box") return beginBox(start);
   return beginStroke(event.button === RIGHT_BUTTON ? OPPOSITE[tool] ?? tool : tool, start);
+}
+
+function isLeaving() {
+  return connection.waiting.some(({ action }) => action === "go");
+}
+
+// A key may have turned to another picture since the drag began.
+function endDrag(edit) {
+  if (draggedOn === shown && !isLeaving()) send(edit);
 }
 
 function beginStroke(kind, start) {
@@ -176,7 +186,7 @@ function beginStroke(kind, start) {
     showStrokes();
   };
   const end = () => {
-    if (shown !== null) send(isClick ? { action: kind, point: stroke.points[0] } : stroke);
+    endDrag(isClick ? { action: kind, point: stroke.points[0] } : stroke);
     cancel();
   };
   move(start);
@@ -193,7 +203,7 @@ function beginBox([x0, y0]) {
     box = isClick ? null : [left, top, right, bottom];
     showBox(box);
   };
-  return { move, end: () => send({ action: "box", box }), cancel: () => showBox(state.box) };
+  return { move, end: () => endDrag({ action: "box", box }), cancel: () => showBox(state.box) };
 }
 
 // Buttons and keys
