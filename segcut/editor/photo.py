@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from segcut.editor import parameters
 from segcut.geometry import Mask, Shape, averaged, pooled
-from segcut.segmentation import Segmentation, segment
 from segcut.segmentation.colours import ColourSpace
 from segcut.segmentation.hints import check_box
 from segcut.segmentation.scene import Scene
+from segcut.segmentation.segmenter import Segmentation, Segmenter
 
 Box = tuple[int, int, int, int]
 
@@ -31,7 +31,7 @@ class Photo:
         self.preview_shape = reduced_shape(self.shape, self.reduction)
         pixels = Scene.checked(self.preview).pixels
         self.colours = ColourSpace.fit(pixels)(pixels)
-        self.features = features
+        self.segmenter = Segmenter(self.preview, features)
 
     def reduced(self, pixels: np.ndarray) -> np.ndarray:
         """Pixels at the preview's size, in the type that they had."""
@@ -57,13 +57,13 @@ class Photo:
         quick: bool = False,
     ) -> Segmentation:
         """Cut the preview. The box is in the photo's pixels, and the arrays in the preview's."""
-        return segment(
-            self.preview,
+        return self.segmenter.segment(
             box=self._reduced_box(box),
             markers=markers,
             prior=prior,
             smoothness=smoothness,
-            exact=not quick,
+            exact=True,
+            quick=quick,
         )
 
     def _reduced_box(self, box: Box | None) -> list[float] | None:

@@ -119,7 +119,8 @@ class Tools:
         return self._live is not None and self._live[0] is target.basis
 
     def prepare(self, target: Object) -> None:
-        """Do now what the next stroke would wait for. Any thread may call this."""
+        """Do now what the next click or stroke would wait for. Any thread may call this."""
+        self.photo.segmenter.prepare()
         with self._lock:
             target = self.refined(target)
             if not self.is_ready(target):

@@ -69,7 +69,7 @@ def measure(address: str, editor: "Editor") -> Row:
         clicks.append(milliseconds("edit", **click(editor.mask, rng)))
         passes.append(milliseconds("prepare") + milliseconds("edit", action="refine"))
     return {
-        "features": editor.tools.photo.features,
+        "features": editor.tools.photo.segmenter.features,
         "click ms": float(np.median(clicks)),
         "click 90% ms": float(np.quantile(clicks, 0.9)),
         "finer pass ms": float(np.median(passes)),
