@@ -36,11 +36,6 @@ class Residual(NamedTuple):
     def back_slot(self, slot: int) -> int:
         return self.reverse[slot]
 
-    @property
-    def room(self) -> Capacities:
-        """The former name of `residual`."""
-        return self.residual
-
     def slot_type(self) -> np.dtype:
         """A type that holds any slot, and one value more."""
         return np.dtype(np.uint32)

@@ -15,7 +15,7 @@ from maxflow_core.residual.lattice import Lattice, Layout, build_lattice, lattic
 from maxflow_core.residual.network import NO_ARC, Edges, Network, Residual, build_residual
 from maxflow_core.runtime.memory import NOT_WORTH_ASKING, keep_pages, require_memory
 from maxflow_core.runtime.run import Run
-from maxflow_core.solving.auto import choice, thresholds
+from maxflow_core.solving.auto import thresholds
 from maxflow_core.solving.auto.banded import as_lattice
 from maxflow_core.solving.auto.tiny import is_tiny, tiny_cut
 from maxflow_core.solving.registry import Form, Solver, find_solver
@@ -112,7 +112,7 @@ def _move_excess(
 ) -> tuple[Mask, int]:
     """Run a solver with implicit terminals. Return the source side and the amount moved."""
     supplied = total_excess(excess)
-    side = (choice.solve if solver.name == "auto" else solver.solve)(net, excess, run)
+    side = solver.solve(net, excess, run)
     if side is None:
         assert isinstance(net, Residual)
         side = smallest_source_side(net, excess)
