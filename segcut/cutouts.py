@@ -98,12 +98,17 @@ def tile_at(corner: Sequence[int], margin: int) -> Window:
 
 def cropped(cutout: np.ndarray) -> np.ndarray:
     """The smallest part of a cut-out that holds all that is visible."""
-    extents = ndimage.find_objects((cutout[..., -1] > 0).view(np.uint8))
-    return cutout[extents[0]] if extents else cutout
+    return cutout[extent_of(cutout[..., -1] > 0)]
+
+
+def extent_of(mask: np.ndarray) -> Window:
+    """The smallest window around a mask; the whole picture if it is empty."""
+    extents = ndimage.find_objects(mask.view(np.uint8))
+    return extents[0] if extents else (slice(None),) * mask.ndim
 
 
 def cut_out_volume(volume: np.ndarray, mask: np.ndarray) -> np.ndarray:
     """The volume with its lowest value everywhere outside the mask."""
     cutout = volume.copy()
-    cutout[~mask] = volume.min()
+    cutout[~mask] = np.nanmin(volume)
     return cutout

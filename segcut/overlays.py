@@ -5,13 +5,9 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from segcut.pixels import as_rgb, display_range, flatten, rescale, split_alpha, to_rgba8
+from segcut.pixels import COLOURS as COLOURS
+from segcut.pixels import as_rgb, colour_of, display_range, flatten, rescale, split_alpha, to_rgba8
 
-# Okabe and Ito's colours, which stay distinct to colour-blind eyes; one for each object, in turn.
-COLOURS = np.array(
-    [(86, 180, 233), (230, 159, 0), (0, 158, 115), (240, 228, 66), (204, 121, 167), (213, 94, 0)],
-    np.uint8,
-)
 SLICES = 5  # along each axis
 SLICE_SIZE = 256  # pixels for the volume's longest side
 GAP = 4
@@ -86,7 +82,3 @@ def outline(canvas: np.ndarray, labels: np.ndarray, width: int) -> None:
     rim = ndimage.minimum_filter(labels, size) != ndimage.maximum_filter(labels, size)
     rim &= labels > 1
     canvas[rim] = colour_of(labels[rim])
-
-
-def colour_of(labels: np.ndarray) -> np.ndarray:
-    return COLOURS[(labels - 2) % len(COLOURS)]

@@ -1,9 +1,20 @@
 """Conversions between the channel layouts and bit depths in which pictures come."""
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 Colour = tuple[int, int, int]
+
+# Okabe and Ito's colours, which stay distinct to colour-blind eyes; one for each object, in turn.
+COLOURS = np.array(
+    [(86, 180, 233), (230, 159, 0), (0, 158, 115), (240, 228, 66), (204, 121, 167), (213, 94, 0)],
+    np.uint8,
+)
+
+
+def colour_of(labels: ArrayLike) -> np.ndarray:
+    """The colours of objects, whose labels count from 2."""
+    return COLOURS[np.subtract(labels, 2, dtype=np.int64) % len(COLOURS)]
 
 
 def full_scale(dtype: DTypeLike) -> float:
@@ -85,3 +96,11 @@ def unpremultiply(photo: np.ndarray) -> np.ndarray:
     straight = photo.copy()
     straight[partial, :-1] = colours if photo.dtype.kind == "f" else colours.round().clip(0, top)
     return straight
+
+
+def composite(bands: np.ndarray) -> np.ndarray:
+    """The first three channels of data as RGB, each over its own range; two as magenta, green."""
+    shown = [
+        rescale(band, *display_range(band), np.uint8) for band in np.moveaxis(bands, -1, 0)[:3]
+    ]
+    return np.stack([*shown, shown[0]][:3], axis=-1)

@@ -5,11 +5,14 @@ from collections import Counter
 from pathlib import Path
 
 from segcut import io
-from segcut.batch.job import Job, Settings, check_formats
+from segcut.batch.job import Job, Settings
+from segcut.batch.outputs import COCO, check_annotations, check_outputs
+from segcut.io.names import HINT_SUFFIXES, is_series, visible
 
 NAME = "{name}"  # in an output's path, stands for the image's name
 # Files named as segcut names hints and outputs are not among a folder's images.
-SIDECARS = (".mask", ".cutout", ".overlay", ".scribbles", ".markers", ".prior")
+SIDECARS = (".mask", ".cutout", ".overlay", ".scribbles", ".markers", ".prior", ".ignore")
+ILASTIK = {"markers": ("_Labels",), "prior": ("_Probabilities", "_Simple Segmentation")}
 
 
 class Plan:
@@ -30,16 +33,25 @@ class Plan:
             kind: by_stem(path) for kind, path in hints.items() if io.holds_pictures(path)
         }
         self.outputs = outputs
-        for destination in outputs.values():
-            self.check_destination(destination)
+        self.shared_annotations: Path | None = None  # the one file for a whole batch
+        for kind, destination in outputs.items():
+            if kind == "annotations" and self.is_batch and not is_pattern(destination):
+                self.shared_annotations = Path(destination)
+            else:
+                self.check_destination(destination)
 
         read = [*self.names, *hints.values()]
         if read.count(io.PIPE) > 1:
             raise ValueError("only one input can come from standard input")
         if list(outputs.values()).count(str(io.PIPE)) > 1:
             raise ValueError("only one output can go to standard output")
-        read += [file for kind in self.hint_folders for file in io.list_pictures(hints[kind])]
+        for folder in self.hint_folders.values():
+            read += [file for files in folder.values() for file in files]
         self.taken = {io.identity(path): "one of the inputs" for path in read}
+        self.file_names = Counter(image.name for image in self.names)
+        if self.shared_annotations:
+            check_annotations(self.shared_annotations)
+            io.check_writable(self.shared_annotations, read)
 
     @property
     def images(self) -> list[Path]:
@@ -49,30 +61,30 @@ class Plan:
         """Raise if a hint is missing or an output cannot be written."""
         hints = {kind: self.hint_for(image, kind) for kind in self.hints}
         outputs = self.outputs_for(image)
-        if not io.is_store(image):
-            check_formats(outputs)
-        elif outputs.keys() != {"mask"}:
-            raise ValueError(f"{image} is a Zarr store, for which only a mask can be written")
+        check_outputs(outputs)
         for kind, path in outputs.items():
-            if io.is_stream(path):
+            if io.is_stream(path) or path == self.shared_annotations:
                 continue
             if owner := self.taken.get(io.identity(path)):
                 raise ValueError(f"cannot write {path}: it is {owner}")
             self.taken[io.identity(path)] = f"already the {kind} of {image}"
             if is_pattern(self.outputs.get(kind, ".")):
                 make_folder(path.parent)
-            if io.is_store(image):
+            if io.is_store(path):
                 io.check_store_writable(path, [image, *hints.values()])
             else:
                 io.check_writable(path)
-        return Job(image, hints, outputs, self.settings)
+        file_name = image.as_posix() if self.file_names[image.name] > 1 else image.name
+        is_shared = self.shared_annotations is not None
+        return Job(image, hints, outputs, self.settings, file_name, is_shared)
 
     def hint_for(self, image: Path, kind: str) -> Path:
         """A file serves every image. In a folder, the closest name wins."""
         if kind not in self.hint_folders:
             return self.hints[kind]
         name, stem = self.names[image], io.stem_of(image)
-        for wanted in f"{name}.{kind}", f"{stem}.{kind}", name, stem, f"{name}.mask":
+        exported = [stem + ending for ending in ILASTIK.get(kind, ())]
+        for wanted in f"{name}.{kind}", f"{stem}.{kind}", *exported, name, stem, f"{name}.mask":
             found = self.hint_folders[kind].get(wanted, [])
             found = [path for path in found if io.identity(path) != io.identity(image)]
             if found:
@@ -80,8 +92,9 @@ class Plan:
         raise FileNotFoundError(f"{image}: no {kind} file in {self.hints[kind]} is named {stem}")
 
     def outputs_for(self, image: Path) -> dict[str, Path]:
-        mask = io.mask_suffix(image)
+        mask = io.mask_suffix(image, self.settings.request)
         suffixes = {"mask": mask, "cutout": mask, "overlay": ".png", "graph": ".max"}
+        suffixes["annotations"] = COCO
         destinations = self.outputs
         if destinations.keys() <= {"graph"}:
             usual = ["mask", "cutout"] if mask == ".png" else ["mask"]
@@ -112,6 +125,7 @@ def find_images(inputs: list[Path]) -> list[Path]:
             images.append(path)
             continue
         found = [file for file in io.list_pictures(path) if not io.stem_of(file).endswith(SIDECARS)]
+        found += filter(is_series, visible(path))
         if not found:
             raise ValueError(f"there are no images in the folder {path}")
         images += found
@@ -120,7 +134,7 @@ def find_images(inputs: list[Path]) -> list[Path]:
 
 def by_stem(folder: Path) -> dict[str, list[Path]]:
     files: dict[str, list[Path]] = {}
-    for path in io.list_pictures(folder):
+    for path in io.list_pictures(folder, also=HINT_SUFFIXES):
         files.setdefault(io.stem_of(path), []).append(path)
     return files
 

@@ -16,9 +16,10 @@ import typer
 from segcut.cli.bench import bench
 from segcut.cli.console import (
     MISTAKES,
-    announcing_compilation,
     complain,
     explain,
+    plain_logs,
+    plain_warnings,
     terminating_as_interrupted,
 )
 from segcut.cli.edit import edit
@@ -50,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # collecting numba's objects would take a fifth of a short run
     try:
-        with announcing_compilation(), terminating_as_interrupted():
+        with plain_logs(), plain_warnings(), terminating_as_interrupted():
             status = build_app()(arguments, prog_name="segcut", standalone_mode=False) or 0
     except typer.TyperException as error:
         complain(error.format_message())

@@ -1,18 +1,20 @@
 """Running the jobs of `segcut segment`, and saying how each went."""
 
 import json
-import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from segcut.batch.chunked import run_chunked_job
-from segcut.batch.job import Job, Report, run_job
+from maxflow_core.runtime.run import usable_cores
+from segcut.batch.chunked import run_store_job
+from segcut.batch.in_memory import annotate_finished, run_job
+from segcut.batch.job import Job, Report
+from segcut.batch.outputs import write_annotations
 from segcut.batch.plan import Plan
 from segcut.cli.cluster import DEATHS, connected
 from segcut.cli.console import MISTAKES, complain, explain, note, progress_bar
@@ -28,6 +30,7 @@ class Failure(NamedTuple):
 
 class Skipped(NamedTuple):
     image: Path
+    annotations: dict[str, Any] | None = None
 
 
 Outcome = Report | Failure | Skipped
@@ -38,6 +41,7 @@ def run_plan(
 ) -> bool:
     """Do all that can be done, and return whether nothing failed."""
     tally: Counter[type] = Counter()
+    records = {}
     with (
         connected(scheduler) if scheduler is not None else nullcontext() as client,
         progress_bar("Segmenting", len(plan.images)) as step,
@@ -45,7 +49,12 @@ def run_plan(
         for outcome in outcomes(plan, workers, client, skip_existing):
             tell(outcome, as_json, plan.is_batch)
             tally[type(outcome)] += 1
+            if not isinstance(outcome, Failure) and outcome.annotations:
+                records[outcome.image] = outcome.annotations
             step()
+    if plan.shared_annotations and records:
+        in_order = [records[image] for image in plan.images if image in records]
+        write_annotations(plan.shared_annotations, in_order)
     if plan.is_batch:
         note(f"{tally[Report]} done, {tally[Skipped]} skipped, {tally[Failure]} failed.")
     return not tally[Failure]
@@ -59,18 +68,18 @@ def outcomes(
     for image in plan.images:
         try:
             job = plan.job_for(image)
+            if skip_existing and job.is_finished:
+                yield Skipped(image, annotate_finished(job) if job.shares_annotations else None)
+            else:
+                (stores if is_store(image) else jobs).append(job)
         except MISTAKES as error:
             yield Failure(image, explain(error))
-            continue
-        if skip_existing and job.is_finished:
-            yield Skipped(image)
-        else:
-            (stores if is_store(image) else jobs).append(job)
     if client:
         yield from run_on_cluster(jobs, client)
     else:
-        yield from run_on_threads(jobs, workers or min(os.cpu_count() or 1, MOST_WORKERS))
-    yield from map(attempt, stores)  # one at a time, as each keeps every worker busy
+        yield from run_on_threads(jobs, workers or min(usable_cores(), MOST_WORKERS))
+    for job in stores:  # one at a time, as each keeps every worker busy
+        yield attempt(job, on_cluster=bool(client))
 
 
 def run_on_cluster(jobs: list[Job], client: Any) -> Iterator[Report | Failure]:
@@ -105,10 +114,10 @@ def on_one_thread(job: Job) -> Job:
     return replace(job, settings=replace(job.settings, options=options))
 
 
-def attempt(job: Job) -> Report | Failure:
+def attempt(job: Job, on_cluster: bool = False) -> Report | Failure:
     try:
         if is_store(job.image):
-            return run_chunked_job(job, partial(tell_round, job.image))
+            return run_store_job(job, partial(tell_round, job.image), on_cluster=on_cluster)
         return run_job(job)
     except MISTAKES as error:
         return Failure(job.image, explain(error))
@@ -128,7 +137,7 @@ def tell(outcome: Outcome, as_json: bool, is_batch: bool) -> None:
             record = {"image": str(image), "skipped": True}
             print(json.dumps(record) if as_json else f"{image}: skipped; its outputs exist")
         case Report():
-            line = json.dumps(asdict(outcome), default=str) if as_json else summarise(outcome)
+            line = as_record(outcome) if as_json else summarise(outcome)
             if any(map(is_stream, outcome.outputs.values())):
                 note(line)  # standard output may be carrying a picture
             else:
@@ -137,11 +146,17 @@ def tell(outcome: Outcome, as_json: bool, is_batch: bool) -> None:
                 note(f"{outcome.image}: the mask is empty; more hints or less smoothness may help.")
 
 
+def as_record(report: Report) -> str:
+    fields = {key: value for key, value in vars(report).items() if key != "annotations"}
+    return json.dumps(fields, default=str)
+
+
 def summarise(report: Report) -> str:
     found = f"the mask covers {report.coverage:.1%}" if report.objects else "the mask is empty"
     if report.objects > 1:
         found = f"{report.objects} objects cover {report.coverage:.1%}"
-    method = [describe_size(report.shape), " and ".join(report.hints) or "no hints", report.solver]
+    hints = " and ".join(report.hints) or "no hints"
+    method = [describe_size(report.shape), hints, f"{report.features} features", report.solver]
     return (
         f"{report.image} ({', '.join(filter(None, method))}): {found}; "
         f"wrote {', '.join(map(str, report.outputs.values()))} in {report.seconds:.2f} s"

@@ -4,16 +4,21 @@ import logging
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+
+from segcut.extras import STDERR
 
 # The exceptions by which the library refuses its input. Any other is a bug and keeps its traceback.
 MISTAKES = (ValueError, OSError, OverflowError, MemoryError, ImportError)
+FILE_LIBRARIES = r"(PIL|nibabel|rasterio|tifffile|zarr)\b"
 
 
 def note(message: str) -> None:
     """Tell the user something that is not a result."""
-    print(message, file=sys.stderr, flush=True)
+    with STDERR:
+        print(message, file=sys.stderr, flush=True)
 
 
 def complain(message: str) -> None:
@@ -53,28 +58,49 @@ def progress_bar(description: str, total: int | None = None) -> Iterator[Callabl
         yield lambda: progress.advance(task)
 
 
-class CompilationNotice(logging.Handler):
-    """Explains the first run's wait, once, however many kernels the core reports."""
+class PlainLines(logging.Handler):
+    """Passes on what the library logs. One line explains the wait for all the kernels."""
 
-    given = False
+    has_compiled = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno == logging.INFO and not self.given:
-            self.given = True
+        message = record.getMessage()
+        if record.levelno >= logging.WARNING:
+            complain(f"warning: {message}")
+        elif not message.startswith("compiling "):
+            note(message)
+        elif not self.has_compiled:
+            self.has_compiled = True
             note("Compiling for this machine; later runs will start at once.")
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
-    logger, notice = logging.getLogger("maxflow_core"), CompilationNotice()
-    level = logger.level
-    logger.setLevel(logging.INFO)
-    logger.addHandler(notice)
-    try:
+def plain_logs() -> Iterator[None]:
+    handler = PlainLines()
+    with ExitStack() as undo:
+        for logger in map(logging.getLogger, ("segcut", "maxflow_core")):
+            undo.callback(logger.setLevel, logger.level)
+            undo.callback(logger.removeHandler, handler)
+            logger.setLevel(logging.INFO)
+            logger.addHandler(handler)
         yield
-    finally:
-        logger.removeHandler(notice)
-        logger.setLevel(level)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show each of our warnings once, as a line; and none of the file libraries' own."""
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        with STDERR:
+            if str(message) not in shown:
+                shown.add(str(message))
+                complain(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=FILE_LIBRARIES)
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

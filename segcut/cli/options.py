@@ -9,8 +9,8 @@ HINTS, OUTPUTS, TUNING = "Hints", "Outputs", "Tuning"
 FEATURES = ("auto", "learned", "colour")
 
 
-def hint(text: str) -> Any:
-    return typer.Option(metavar="FILE", help=text, rich_help_panel=HINTS)
+def hint(text: str, *names: str, metavar: str | None = "FILE", **details: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=HINTS, **details)
 
 
 def output(text: str, *names: str, metavar: str | None = "FILE") -> Any:

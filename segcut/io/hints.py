@@ -1,143 +1,208 @@
-"""Reading the files that say where the object is."""
+"""Reading markers, priors and masks of what to ignore, as other tools save them."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from itertools import count
+from pathlib import Path
 
 import numpy as np
-from PIL import ImageColor
 
+from segcut.io.axes import Request
+from segcut.io.fitting import Fitted, Kind
 from segcut.io.names import FileName
-from segcut.io.picture import Picture, describe_size
-from segcut.io.reading import read_picture
-from segcut.pixels import Colour, split_alpha
+from segcut.io.picture import Picture
+from segcut.io.reading import readings
 
-OBJECT_COLOURS = ("lime", "white")
-BACKGROUND_COLOURS = ("red",)
+Grid = Picture | tuple[int, ...]  # an image, or only its shape
+Range = tuple[float, float]
+
+WHOLE = 0.02  # how far from a whole number a label may be, after a NIfTI file's scaling
+BACKGROUND_NAMES = ("background", "bg")
 
 
-def read_scribbles(
+def read_markers(path: FileName, image: Grid | None = None) -> np.ndarray:
+    """Read a label image, and bring it onto the image's grid."""
+    if image is None:
+        return read_hint(path, "markers", None).pixels
+    return read_onto(path, "markers", as_picture(image))[0]
+
+
+def read_prior(path: FileName, image: Grid) -> np.ndarray:
+    """Read object probabilities, and bring them onto the image's grid."""
+    return read_onto(path, "prior", as_picture(image))[0]
+
+
+def as_picture(image: Grid) -> Picture:
+    return image if isinstance(image, Picture) else Picture(np.broadcast_to(0, image), None)
+
+
+def read_onto(
+    path: FileName, kind: Kind, image: Picture, chosen: str | None = None
+) -> tuple[np.ndarray, Mapping[int, str]]:
+    """A hint on the image's grid, and the names of its labels."""
+    hint = read_hint(path, kind, image, chosen)
+    values = Fitted.to(image, hint, kind, path).on(image)
+    if kind != "ignore" and hint.pixels.any() and not values.any():
+        raise ValueError(f"what {path} marks does not overlap the image")
+    return np.require(values, requirements=["C", "W"]), hint.names or {}
+
+
+def read_hint(
+    path: FileName, kind: Kind, image: Picture | None, chosen: str | None = None
+) -> Picture:
+    """A hint on its own grid. `chosen` is the class that a prior is to give."""
+    choices = [True] if kind == "markers" or (kind == "prior" and chosen) else [False, True]
+    requests = [Request(indexed=indexed, like=image) for indexed in choices]
+    with closing(readings(Path(path), requests)) as pictures:
+        picture = next(pictures)
+        # A grey palette holds levels, but a coloured one only tells labels apart.
+        if len(choices) > 1 and single_channel(picture) is None and own_alpha(picture) is None:
+            indexed = next(pictures)
+            picture = indexed if indexed.channels > 1 else indexed.with_labels(indexed.pixels, {})
+    return interpreted(path, kind, picture, chosen)
+
+
+def interpreted(
     path: FileName,
-    image: np.ndarray,
-    *,
-    object_colours: Sequence[str] = (),
-    background_colours: Sequence[str] = (),
-) -> np.ndarray:
-    """Read strokes painted on a transparent layer, on black, or over a copy of the photo.
-
-    Parameters
-    ----------
-    path : str or path
-        The painted picture, of the photo's size.
-    image : ndarray
-        The photo, whose own reds and greens are not strokes.
-    object_colours, background_colours : sequence of str, optional
-        CSS colours, such as "blue" or "#ffcc00". The defaults are green or white for the object,
-        and red for the background.
-
-    Returns
-    -------
-    ndarray
-        Markers for `segment`: 0 unmarked, 1 background, 2 object.
-    """
-    from segcut.scribbles import find_strokes  # SciPy is slow to import
-
-    painting = read_picture(path)
-    check_fit(path, painting, image.shape[:2])
-    objects = choose_paints(object_colours, OBJECT_COLOURS, taken=background_colours)
-    backgrounds = choose_paints(background_colours, BACKGROUND_COLOURS, taken=object_colours)
-    markers = find_strokes(painting.pixels, image, objects, backgrounds)
-    if not markers.any():
-        raise ValueError(
-            f"{path} has no strokes in it: paint the object "
-            f"{' or '.join(object_colours) or 'green or white'} and the background "
-            f"{' or '.join(background_colours or BACKGROUND_COLOURS)}"
-        )
-    return markers
+    kind: Kind,
+    picture: Picture,
+    chosen: str | None = None,
+    whole_range: Range | None = None,
+) -> Picture:
+    """A file's values as `segment` takes them. Part of a prior needs the range of the whole."""
+    if kind == "markers":
+        return as_markers(path, picture)
+    if kind == "prior":
+        return picture.with_labels(as_prior(path, picture, chosen, whole_range))
+    alpha = own_alpha(picture)
+    bands = valid_values(picture).reshape(*picture.shape, -1)
+    colours = bands[..., :-1] if picture.has_alpha else bands
+    marked = (np.abs(colours) > WHOLE).any(axis=-1) if alpha is None else alpha > 0
+    return picture.with_labels(marked)
 
 
-def choose_paints(
-    named: Sequence[str], defaults: Sequence[str], taken: Sequence[str]
-) -> list[Colour]:
-    """The named colours, or else those defaults that the other side has not taken."""
-    theirs = [parse_colour(name) for name in taken]
-    ours = [parse_colour(name) for name in named or defaults]
-    if named and set(ours) & set(theirs):
-        raise ValueError("one colour cannot mark both the object and the background")
-    return [colour for colour in ours if not any(is_same_paint(colour, its) for its in theirs)]
-
-
-def is_same_paint(first: Colour, second: Colour) -> bool:
-    """Whether two colours differ only in brightness, as CSS's "green" and "lime" do."""
-    return np.allclose(np.divide(first, max(first) or 1), np.divide(second, max(second) or 1))
-
-
-def parse_colour(name: str) -> Colour:
-    """A CSS colour, or "R,G,B"."""
-    css = f"rgb({name})" if name[:1].isdigit() else name
-    with suppress(ValueError):
-        red, green, blue = ImageColor.getrgb(css)[:3]
-        if max(red, green, blue) <= 255:
-            return red, green, blue
-    raise ValueError(f"{name!r} is not a colour: use a name such as blue, or #rrggbb, or R,G,B")
-
-
-def read_markers(path: FileName, shape: tuple[int, ...] | None = None) -> np.ndarray:
-    """Read a label image, and check that it has the given shape."""
-    picture = read_hint(path, shape, indexed=True)
-    if shape is not None:
-        check_fit(path, picture, shape)
-    labels = single_channel(picture)
-    if labels is None:
-        raise ValueError(f"{path} is in colour, not a label image: give it as scribbles instead")
-    if not (np.isfinite(labels).all() and labels.min() >= 0 and (labels == labels.round()).all()):
-        raise ValueError(f"{path} is not a label image: markers are whole numbers from 0 up")
-    return labels if labels.dtype.kind in "ui" else labels.astype(np.int32)
-
-
-def read_prior(path: FileName, shape: tuple[int, ...]) -> np.ndarray:
-    """Read object probabilities, and stretch them to the given shape."""
-    picture = read_hint(path, shape, indexed=False)
-    if len(picture.shape) != len(shape):
-        check_fit(path, picture, shape)
-    alpha = None if picture.is_volume else split_alpha(picture.pixels)[1]
-    is_cutout = alpha is not None and alpha.min() < alpha.max()
-    values = alpha if is_cutout else single_channel(picture)
+def as_markers(path: FileName, picture: Picture) -> Picture:
+    values = single_channel(picture)
+    if values is None and (picture.has_bands or picture.pixels.dtype.kind == "f"):
+        raise ValueError(f"{path} has {picture.channels} channels, and a label image has one")
     if values is None:
-        raise ValueError(f"{path} is in colour, but a prior is grey, with white for the object")
-    prior = as_probability(values, values.max())
-    if prior.shape == shape:
-        return prior
-    from skimage.transform import resize
+        raise ValueError(f"{path} is in colour, not a label image: give it as scribbles instead")
+    labels = whole_numbers(values)
+    if labels is None or labels.min() < 0:
+        raise ValueError(f"{path} is not a label image: markers are whole numbers from 0 up")
+    names = picture.names or {}
+    moves = renumbering(path, names)
+    if moves:
+        labels = np.select(
+            [labels == old for old in moves], [*moves.values()], labels.astype(np.int32)
+        )
+    return picture.with_labels(labels, {moves.get(old, old): name for old, name in names.items()})
 
-    return resize(prior, shape, order=1, mode="edge", anti_aliasing=False)
+
+def renumbering(path: FileName, names: Mapping[int, str]) -> dict[int, int]:
+    """The labels to change so that 1 is the background, in a file whose labels have names."""
+    moves = {label: 1 for label, name in names.items() if is_background(name)}
+    if 1 in names and 1 not in moves:
+        if moves or len(names) == 1:
+            moves[1] = next(label for label in count(2) if label in moves or label not in names)
+        else:
+            warnings.warn(
+                f"in {path}, {names[1]!r} has the label 1 and so marks the background; "
+                "to make it an object, add a segment named background",
+                stacklevel=2,
+            )
+    return moves
 
 
-def as_probability(values: np.ndarray, largest: float) -> np.ndarray:
-    """Any part of a prior, given the largest value in the whole of it."""
+def is_background(name: str) -> bool:
+    return name.lower().strip("_ ") in BACKGROUND_NAMES
+
+
+def as_prior(
+    path: FileName, picture: Picture, chosen: str | None, whole_range: Range | None
+) -> np.ndarray:
+    values = single_channel(picture)
+    if chosen is not None:
+        if values is not None and not picture.has_bands:
+            return is_label(path, values, picture.names or {}, chosen, whole_range is None)
+        if not (chosen.isdigit() and int(chosen) < picture.channels):
+            raise ValueError(f"{path} has classes 0 to {picture.channels - 1}, and no {chosen}")
+        values = valid_values(picture)[..., int(chosen)]
+    elif (alpha := own_alpha(picture)) is not None:
+        values = alpha
+    elif values is None or picture.has_bands:
+        is_photo = picture.pixels.dtype == np.uint8 and not picture.has_bands
+        state = "is in colour, but a prior is grey; if it " if is_photo else ""
+        raise ValueError(
+            f"{path} {state}holds {picture.channels} classes{',' if is_photo else ':'} say which "
+            f"is the object with --prior-class N, from 0 to {picture.channels - 1}"
+        )
+    if picture.names:
+        objects = [label for label, name in picture.names.items() if not is_background(name)]
+        return np.isin(values, objects).astype(np.float32)
+    low, high = whole_range or (values.min(), values.max())
+    return as_probability(values, float(low), float(high), are_labels=picture.names is not None)
+
+
+def is_label(
+    path: FileName, values: np.ndarray, names: Mapping[int, str], chosen: str, is_whole: bool
+) -> np.ndarray:
+    """A prior that is sure of one label, given by its name or its number."""
+    wanted = [label for label, name in names.items() if name.lower() == chosen.lower()]
+    labels = whole_numbers(values)
+    if labels is None:
+        raise ValueError(f"{path} holds one probability, so --prior-class has nothing to choose")
+    found = np.isin(labels, wanted or ([int(chosen)] if chosen.isdigit() else []))
+    if is_whole and not found.any():
+        listed = ", ".join(names.values() or map(str, np.unique(labels)[:20]))
+        raise ValueError(f"{path} has no label {chosen}: it has {listed}")
+    return found.astype(np.float32)
+
+
+def as_probability(values: np.ndarray, low: float, high: float, *, are_labels: bool) -> np.ndarray:
+    """Any part of a prior, given the range of the whole of it."""
     if values.dtype.kind == "f":
-        return values.astype(np.float32)
-    if largest < 128:  # as levels of 255 these would say "no object", so they are labels
-        return (values > 0).astype(np.float32)
-    return values / np.float32(255 if largest <= 255 else 65535)
+        whole = whole_numbers(values) if high > 1 + WHOLE and low > -WHOLE else None
+        if whole is None:
+            return values.astype(np.float32)
+        values, low, high = whole, round(low), round(high)
+    white = 255 if high <= 255 else 65535
+    if are_labels or not white / 2 < high <= white:  # as levels these would say "no object"
+        background = 1 if low == 1 < high else 0  # ilastik's labels, and ours, count from 1
+        return (values > background).astype(np.float32)
+    return (values / np.float32(white)).astype(np.float32, copy=False)
 
 
-def read_hint(path: FileName, shape: tuple[int, ...] | None, *, indexed: bool) -> Picture:
-    """Read a file; its last axis holds slices, however few, if that makes it fit the image."""
-    picture = read_picture(path, indexed=indexed)
-    return picture.with_labels(picture.pixels) if picture.pixels.shape == shape else picture
+def whole_numbers(values: np.ndarray) -> np.ndarray | None:
+    if values.dtype.kind != "f":
+        return values.astype(np.uint8) if values.dtype == bool else values
+    nearest = values.round()
+    is_whole = np.abs(values - nearest).max() <= WHOLE and np.abs(nearest).max() < 2**31
+    return nearest.astype(np.int32) if is_whole else None
+
+
+def valid_values(picture: Picture) -> np.ndarray:
+    """The pixels, with 0 where there is no data."""
+    if picture.missing is None:
+        return picture.pixels
+    values = picture.pixels.copy()
+    values[picture.missing] = 0
+    return values
+
+
+def own_alpha(picture: Picture) -> np.ndarray | None:
+    """The alpha of a cut-out or a painted layer."""
+    alpha = picture.pixels[..., -1]
+    return alpha if picture.has_alpha and alpha.min() < alpha.max() else None
 
 
 def single_channel(picture: Picture) -> np.ndarray | None:
-    """The values of a grey picture, even one saved as RGB; None if it is in colour."""
+    """The values of a grey picture, even one saved as RGB; None if its channels differ."""
+    values = valid_values(picture)
     if picture.channel_axis is None:
-        return picture.pixels.astype(np.uint8) if picture.pixels.dtype == bool else picture.pixels
-    colours, alpha = split_alpha(picture.pixels)
+        return values
+    colours = values[..., :-1] if picture.has_alpha else values
     if (colours != colours[..., :1]).any():
         return None
-    return colours[..., 0] if alpha is None else colours[..., 0] * (alpha > 0)
-
-
-def check_fit(path: FileName, hint: Picture, shape: tuple[int, ...]) -> None:
-    if hint.shape != shape:
-        sizes = f"{describe_size(hint.shape)}, but the image is {describe_size(shape)}"
-        raise ValueError(f"{path} has the wrong size: it is {sizes}")
+    return colours[..., 0] * (values[..., -1] > 0) if picture.has_alpha else colours[..., 0]

@@ -1,19 +1,38 @@
 """Reading a file of any supported format, which its first bytes tell and its name does not."""
 
 import io
+import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
-from segcut.io import arrays, photos, tiff
+from segcut.io import stores
 from segcut.io.atomic import PIPE, is_stream
-from segcut.io.names import STORE_SUFFIX, FileName, is_store
-from segcut.io.picture import IN_CHUNKS, Picture, Refusal
+from segcut.io.axes import Arrangement, Request, Stored
+from segcut.io.formats import arrays, dicom, itk, labelme, nifti, photos
+from segcut.io.formats.tiff import pages
+from segcut.io.limits import IN_CHUNKS, Refusal
+from segcut.io.names import STORE_SUFFIX, FileName, is_series, is_store, starts_as_dicom
+from segcut.io.picture import Picture
+
+# For each format: how to open it, and the suffix of a mask that keeps all it says.
+FORMATS = {
+    "photo": (photos.open_photo, ".png"),
+    "tiff": (pages.open_tiff, ".tif"),
+    "npy": (arrays.open_npy, ".npy"),
+    "hdf5": (arrays.open_hdf5, ".tif"),
+    "nifti": (nifti.open_nifti, ".nii.gz"),
+    "dicom": (itk.open_dicom, ".nii.gz"),
+    "nrrd": (itk.open_nrrd, ".nrrd"),
+    "metaimage": (itk.open_metaimage, ".mha"),
+    "labelme": (labelme.open_labelme, ".png"),
+}
+LOGGERS = ("tifffile", "nibabel.global")
+AS_IT_IS = Request()
 
 
 def read_image(path: FileName) -> np.ndarray:
@@ -22,12 +41,15 @@ def read_image(path: FileName) -> np.ndarray:
     Parameters
     ----------
     path : str or path
-        A PNG, JPEG, TIFF, WebP, AVIF, HEIC, GIF, BMP, PNM, NIfTI or .npy file, whatever its name.
+        A PNG, JPEG, TIFF, WebP, AVIF, HEIC, GIF, BMP, PNM, NIfTI, NRRD, MetaImage, DICOM, HDF5 or
+        .npy file, whatever its name; a folder of DICOM slices; or a Zarr store.
 
     Returns
     -------
     ndarray
-        Grey has no channel axis. Otherwise the last axis holds grey and alpha, RGB, or RGBA.
+        Grey has no channel axis. Otherwise the last axis holds grey and alpha, RGB, RGBA, or the
+        channels of a microscope or a map. A microscope's two channels get an empty third, so that
+        `segment` does not take the second for alpha; for four, give it ``alpha=False``.
         Palette and CMYK pictures become RGB, and an animation gives its first frame.
 
     Raises
@@ -35,54 +57,75 @@ def read_image(path: FileName) -> np.ndarray:
     OSError
         If the file cannot be opened.
     ValueError
-        If it is empty, damaged, not a picture, or over the size limit.
+        If it is empty, damaged, ambiguous, not a picture, or over the size limit.
     """
-    return read_picture(path).pixels
+    picture = read_picture(path)
+    if picture.is_scientific and picture.has_bands and picture.channels == 2:
+        return np.concatenate([picture.pixels, np.zeros_like(picture.pixels[..., :1])], axis=-1)
+    return picture.pixels
 
 
-def read_picture(path: FileName, *, indexed: bool = False) -> Picture:
-    """Read a file with its geometry and profile. With `indexed`, palette indices stay indices."""
-    with open_input(Path(path)) as file, blaming(path):
-        match sniff(file):
-            case ".tif":
-                picture = tiff.read_tiff(file, indexed=indexed)
-            case ".npy":
-                picture = arrays.read_npy(file)
-            case ".nii.gz":
-                picture = arrays.read_nifti(file)
-            case _:
-                picture = photos.read_photo(file, indexed=indexed)
-    native = picture.pixels.dtype.newbyteorder("=")
-    return replace(picture, pixels=np.require(picture.pixels, native, ["C", "W"]))
+def read_picture(path: FileName, request: Request = AS_IT_IS) -> Picture:
+    """Read a file, with all that it says about its pixels."""
+    (picture,) = readings(Path(path), [request])
+    return picture
 
 
-def mask_suffix(path: Path) -> str:
-    """The format for a file's mask, from its header: a volume's own, and PNG for a photo."""
+def readings(path: Path, requests: list[Request]) -> Generator[Picture, None, None]:
+    """A file read in one way after another. It is opened once, as it may be a pipe."""
+    is_folder = path != PIPE and path.is_dir() and (is_store(path) or is_series(path))
+    with nullcontext() if is_folder else open_input(path) as file:
+        for request in requests:
+            with blaming(path), read_header(file or path, request) as stored:
+                picture = Arrangement(stored, request).read()
+            yield picture
+
+
+def read_header(source: IO[bytes] | Path, request: Request) -> AbstractContextManager[Stored]:
+    """Of an open file, or of a folder that stands for one picture."""
+    if isinstance(source, Path):
+        open_folder = stores.open_store if is_store(source) else dicom.open_series
+        return nullcontext(open_folder(source, request))
+    open_format, _ = FORMATS[sniff(source)]
+    return open_format(source, request)
+
+
+def mask_suffix(path: Path, request: Request = AS_IT_IS) -> str:
+    """The format for a file's mask, from its header: PNG, unless that would lose something."""
     if is_stream(path):
         return ".png"
     if is_store(path):
         return STORE_SUFFIX
-    with suppress(OSError, ValueError), open_input(path) as file, blaming(path):
-        suffix = sniff(file)
-        shape_of = {".tif": tiff.tiff_shape, ".npy": arrays.npy_shape}.get(suffix)
-        if shape_of is None or len(shape_of(file)) > 2:
-            return suffix
+    if is_series(path):
+        return FORMATS["dicom"][1]
+    with suppress(OSError, ValueError, ImportError), open_input(path) as file, blaming(path):
+        kind = sniff(file)
+        if kind not in ("tiff", "npy", "hdf5"):
+            return FORMATS[kind][1]
+        with read_header(file, request) as stored:
+            outline = Arrangement(stored, request).outline()
+        if outline.is_volume or (outline.is_scientific and (outline.spacing or outline.place)):
+            return FORMATS[kind][1]
     return ".png"  # also for a bad file, which is reported when it is read
 
 
 def sniff(file: IO[bytes]) -> str:
-    """The usual suffix of the file's format; ".png" stands for all that Pillow reads."""
-    start = file.read(348)
+    file.seek(0)
+    start = file.read(1024)
     file.seek(0)
     if not start:
         raise Refusal("it is empty")
-    if start.startswith(tiff.SIGNATURES):
-        return ".tif"
-    if start.startswith(arrays.NPY_SIGNATURE):
-        return ".npy"
-    if start.startswith(arrays.GZIP_SIGNATURE) or arrays.nifti_version(start):
-        return ".nii.gz"
-    return ".png"
+    signs = {
+        "dicom": starts_as_dicom(start),  # first, as its preamble may be a TIFF header
+        "tiff": start.startswith(pages.SIGNATURES),
+        "npy": start.startswith(arrays.NPY_SIGNATURE),
+        "hdf5": start.startswith(arrays.HDF5_SIGNATURE),
+        "nifti": start.startswith(nifti.GZIP_SIGNATURE) or nifti.nifti_version(start),
+        "nrrd": start.startswith(itk.NRRD_SIGNATURE),
+        "metaimage": itk.METAIMAGE_START.match(start),
+        "labelme": labelme.JSON_START.match(start),
+    }
+    return next((kind for kind, found in signs.items() if found), "photo")
 
 
 def open_input(path: Path) -> IO[bytes]:
@@ -101,7 +144,8 @@ def open_input(path: Path) -> IO[bytes]:
 def blaming(path: FileName) -> Iterator[None]:
     """Name the file in whatever a decoder raises; on a damaged file that may be anything."""
     try:
-        yield
+        with unlogged():
+            yield
     except Refusal as refusal:
         raise ValueError(f"cannot read {path}: {refusal}") from None
     except ImportError as error:
@@ -110,3 +154,16 @@ def blaming(path: FileName) -> Iterator[None]:
         raise MemoryError(f"cannot read {path}: there is not enough memory; {IN_CHUNKS}") from None
     except Exception as error:
         raise ValueError(f"cannot read {path}: it is truncated or damaged") from error
+
+
+@contextmanager
+def unlogged() -> Iterator[None]:
+    """Drop the decoders' remarks on a file: what matters in them becomes a refusal."""
+    nothing = logging.Filter("no logger has this name")
+    for name in LOGGERS:
+        logging.getLogger(name).addFilter(nothing)
+    try:
+        yield
+    finally:
+        for name in LOGGERS:
+            logging.getLogger(name).removeFilter(nothing)

@@ -2,22 +2,28 @@
 
 import io
 import struct
+import warnings
 import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 from segcut.extras import import_extra
-from segcut.io import arrays, tiff
 from segcut.io.atomic import atomic_path, is_stream
-from segcut.io.names import FileName, suffix_of
+from segcut.io.formats import arrays, itk, nifti
+from segcut.io.formats.photos import LABELS_NOTE
+from segcut.io.formats.tiff.writing import write_tiff
+from segcut.io.names import STORE_SUFFIX, FileName, suffix_of
 from segcut.io.picture import Picture
-from segcut.pixels import flatten, to_depth
+from segcut.io.stores import write_store
+from segcut.io.units import conversion, find_unit
+from segcut.pixels import colour_of, flatten, to_depth
 
 WHITE = (255, 255, 255)
+FINEST_PNG = 50_000_000  # dots to the inch; the format counts pixels to the metre in 31 bits
 
 
 class PhotoFormat(NamedTuple):
@@ -41,11 +47,11 @@ PHOTO_FORMATS = {
 }
 # These hold any array as it is, volumes included.
 ARRAY_FORMATS = {
-    ".tif": tiff.write_tiff,
-    ".tiff": tiff.write_tiff,
+    **dict.fromkeys([".tif", ".tiff", ".ome.tif", ".ome.tiff"], write_tiff),
     ".npy": arrays.write_npy,
-    ".nii": arrays.write_nifti,
-    ".nii.gz": arrays.write_nifti,
+    **dict.fromkeys([".nii", ".nii.gz"], nifti.write_nifti),
+    **dict.fromkeys([".nrrd", ".seg.nrrd", ".mha", ".mhd"], itk.write_itk),
+    STORE_SUFFIX: write_store,
 }
 
 
@@ -58,13 +64,30 @@ def write_picture(path: Path, picture: Picture) -> None:
     check_format(path, volume=picture.is_volume)
     suffix = output_format(path, picture)
     picture = replace(picture, profile=fitting_profile(picture))
+    if suffix == STORE_SUFFIX:
+        write_store(path, picture)
+        return
     with atomic_path(path) as staged:
-        named = staged.with_name("picture" + suffix)  # nibabel goes by the name
+        # The libraries go by the suffix, and a .mhd header names its data file after itself.
+        named = staged.with_name((path.stem if suffix == ".mhd" else "picture") + suffix)
         if suffix in ARRAY_FORMATS:
             ARRAY_FORMATS[suffix](named, picture)
         else:
             write_photo(named, picture, PHOTO_FORMATS[suffix])
         named.replace(staged)
+        for data_file in set(staged.parent.iterdir()) - {staged}:
+            data_file.replace(path.resolve().with_name(data_file.name))
+
+
+def warn_if_place_is_lost(path: Path, picture: Picture) -> None:
+    writer = ARRAY_FORMATS.get(output_format(path, picture))
+    if picture.world == "map" and output_format(path, picture) not in (".tif", ".tiff"):
+        advice = "on the map: a .tif file would"
+    elif picture.world == "patient" and writer not in (nifti.write_nifti, itk.write_itk):
+        advice = "in the scanner: a .nii.gz, .nrrd or .mha file would"
+    else:
+        return
+    warnings.warn(f"{path.name} does not keep the image's place {advice}", stacklevel=2)
 
 
 def check_format(path: Path, *, volume: bool = False, lossless: bool = False) -> None:
@@ -80,6 +103,8 @@ def check_format(path: Path, *, volume: bool = False, lossless: bool = False) ->
         raise ValueError(f"cannot write {path}: {what} name must end in one of {' '.join(allowed)}")
     if suffix.startswith(".nii"):
         import_extra("nibabel", "volumes", "NIfTI")
+    if ARRAY_FORMATS.get(suffix) is itk.write_itk:
+        itk.simpleitk()
 
 
 def widest_sample(suffix: str) -> int:
@@ -91,9 +116,9 @@ def output_format(path: Path, picture: Picture) -> str:
     """The suffix of the name; for a pipe, which has none, one that suits the picture."""
     if suffix := suffix_of(path):
         return suffix
-    if picture.nifti_header is not None:
+    if "nifti" in picture.headers or picture.world == "patient":
         return ".nii.gz"
-    return ".tif" if picture.is_volume else ".png"
+    return ".tif" if picture.is_volume or picture.world == "map" else ".png"
 
 
 def fitting_profile(picture: Picture) -> bytes | None:
@@ -105,14 +130,24 @@ def fitting_profile(picture: Picture) -> bytes | None:
 
 def write_photo(path: Path, picture: Picture, kind: PhotoFormat) -> None:
     deep = widest_sample(path.suffix) > 1 and picture.pixels.dtype.itemsize > 1
-    pixels = to_depth(picture.pixels, np.uint16 if deep else np.uint8)
+    pixels = to_depth(picture.as_photo(), np.uint16 if deep else np.uint8)
     if not kind.has_alpha:
         pixels = flatten(pixels, WHITE)
     profile = fitting_profile(replace(picture, pixels=pixels))
     if deep:
         path.write_bytes(encode_deep_png(pixels, profile))
-    else:
-        Image.fromarray(pixels).save(path, kind.name, icc_profile=profile, **kind.options)
+        return
+    image, options = Image.fromarray(pixels), dict(kind.options)
+    if kind.name == "PNG" and picture.names is not None:
+        image.putpalette(
+            np.vstack([np.zeros((2, 3), np.uint8), colour_of(range(2, 256))]).tobytes()
+        )
+        options["pnginfo"] = PngImagePlugin.PngInfo()
+        options["pnginfo"].add_text(LABELS_NOTE, "1")
+    if kind.name == "PNG" and picture.spacing and find_unit(picture.unit):
+        dpi = conversion("inch", picture.unit) / np.array(picture.spacing[::-1])
+        options["dpi"] = tuple(dpi) if 1 <= dpi.min() <= dpi.max() <= FINEST_PNG else None
+    image.save(path, kind.name, icc_profile=profile, **options)
 
 
 def encode_png(picture: Picture) -> bytes:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,16 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import maxflow_core as mc
-from segcut.geometry import Shape, Window, cell_for, grown, neighbours, within
+from segcut.geometry import Mask, Shape, Window, cell_for, grown, neighbours, within
 from segcut.segmentation.cut import Cutter
-from segcut.segmentation.hints import Hints
+from segcut.segmentation.hints import FREE, Hints, check_box, warn_of_overhang
 from segcut.segmentation.model import Model
 from segcut.segmentation.pipeline import Method
 from segcut.segmentation.scene import Scene, checked_spacing
 
 _SAMPLE_PIXELS = 1_000_000
-
-Reader = Callable[[Window], NDArray]
 
 
 @dataclass(frozen=True)
@@ -33,22 +31,24 @@ class StoredScene:
     ----------
     shape, chunk : tuple of int
         The shape of the grid of pixels, and of the parts in which to cut it.
-    pixels : callable
-        Reads a window, with any channels last.
-    hints : dict
-        The same for "markers" and "prior", if there are any.
+    read : callable
+        Reads a window: its "image", with a last axis of channels that are all data; its "ignore";
+        and any "markers" and "prior".
+    box : (x0, y0, x1, y1) or None
     """
 
     shape: Shape
     chunk: Shape
-    pixels: Reader
-    hints: dict[str, Reader]
+    read: Callable[[Window], dict[str, Any]]
+    box: Sequence[float] | None = None
 
-    def read(self, window: Window) -> tuple[NDArray, dict[str, Any]]:
-        """The pixels in a window, with an axis of channels, and their hints."""
-        pixels = self.pixels(window)
-        pixels = pixels.reshape(*pixels.shape[: len(self.shape)], -1)
-        return pixels, {name: read(window) for name, read in self.hints.items()}
+    def in_box(self, window: Window) -> Mask:
+        """Which of a window's pixels the box holds."""
+        inside = np.full([span.stop - span.start for span in window], self.box is None)
+        if self.box is not None:
+            spans = within(check_box(self.box, self.shape), window)
+            inside[tuple(slice(max(span.start, 0), max(span.stop, 0)) for span in spans)] = True
+        return inside
 
 
 def segment_in_chunks(
@@ -64,6 +64,9 @@ def segment_in_chunks(
         Method(offsets, smoothness, Cutter()),
         checked_spacing(spacing, len(scene.shape)),
     )
+    if scene.box is not None:
+        check_box(scene.box, scene.shape)
+        warn_of_overhang(scene.box, scene.shape)
     cell = cell_for(scene.shape, spacing, _SAMPLE_PIXELS)
     sample = _sample(scene, cell, spacing)
     model = method.fit(sample).enlarged(cell)
@@ -86,7 +89,7 @@ def _sample(scene: StoredScene, cell: Shape, spacing: tuple[float, ...]) -> Scen
     parts = dask.compute(*map(sample_of, windows))
     objects = sorted(set().union(*(objects for _, objects in parts)))
     if len(objects) > 1:
-        raise ValueError(f"a Zarr store is cut for one object, but the markers name {len(objects)}")
+        raise ValueError(f"in chunks it is cut for one object, but the markers name {len(objects)}")
     shape = tuple(math.ceil(size / step) for size, step in zip(scene.shape, cell, strict=True))
     whole: dict[str, Any] = {}
     for window, (arrays, _) in zip(windows, parts, strict=True):
@@ -97,7 +100,14 @@ def _sample(scene: StoredScene, cell: Shape, spacing: tuple[float, ...]) -> Scen
             if name not in whole:
                 whole[name] = np.empty(shape + array.shape[len(shape) :], array.dtype)
             whole[name][cells] = array
-    return Scene.checked(**whole, spacing=np.multiply(spacing, cell).tolist(), channel_axis=-1)
+    if whole["ignore"].all():
+        raise ValueError("every pixel that was sampled is NaN, ignored or holds no data")
+    if scene.box is not None:
+        rows, columns = check_box(scene.box, scene.shape)
+        corners = columns.start, rows.start, columns.stop, rows.stop
+        whole["box"] = np.divide(corners, cell[::-1] * 2).tolist()
+    steps = np.multiply(spacing, cell).tolist()
+    return Scene.checked(**whole, spacing=steps, channel_axis=-1, alpha=False)
 
 
 def _spans(size: int, step: int) -> list[slice]:
@@ -108,21 +118,21 @@ def _sample_window(
     scene: StoredScene, cell: Shape, window: Window
 ) -> tuple[dict[str, NDArray], set[int]]:
     """Each cell's middle pixel or, so that no object is lost, its pixel with the largest marker."""
-    pixels, hints = scene.read(window)
+    arrays = scene.read(window)
     try:
-        shape = Scene.checked(pixels, **hints, channel_axis=-1).shape
+        shape = Scene.checked(**arrays, channel_axis=-1, alpha=False).shape
     except ValueError as error:
         corner = tuple(span.start for span in window)
         raise ValueError(f"in the part that begins at {corner}, {error}") from None
     middles = [[(s.start + s.stop) // 2 for s in spans] for spans in map(_spans, shape, cell)]
     chosen = np.array(np.meshgrid(*middles, indexing="ij"))
     objects: set[int] = set()
-    if (markers := hints.get("markers")) is not None:
+    if (markers := arrays.get("markers")) is not None:
         for marker in np.unique(markers[markers > 0]):
             marked = np.array(np.nonzero(markers == marker))
             chosen[:, *(marked // np.array(cell)[:, None])] = marked
             objects |= {int(marker)} - {1}
-    return {name: array[*chosen] for name, array in (hints | {"image": pixels}).items()}, objects
+    return {name: array[*chosen] for name, array in arrays.items()}, objects
 
 
 def _capacities(
@@ -134,9 +144,13 @@ def _capacities(
 ) -> NDArray:
     """One chunk's source capacities, sink capacities and edges, stacked."""
     window = tuple(slice(*span) for span in block_info[None]["array-location"][1:])
-    frame = grown(window, 1, scene.shape)
-    pixels, hints = scene.read(frame)
-    part = Scene(pixels, spacing, Hints.checked(pixels.shape[:-1], **hints, names=names))
-    energy = model.energy(part, tuple(span.start for span in frame))
+    frame = grown(window, 2, scene.shape)  # a neighbour, and the pixel that fills it if ignored
+    arrays = scene.read(frame)
+    image, ignore = arrays.pop("image"), arrays.pop("ignore")
+    part = Scene.checked(image, ignore=ignore, spacing=spacing, channel_axis=-1, alpha=False)
+    hints = Hints.checked(part.shape, **arrays, names=names)
+    hints.marks[ignore] = FREE
+    hints = replace(hints, inside=scene.in_box(frame) & ~ignore, ignored=part.hints.ignored)
+    energy = model.energy(replace(part, hints=hints), tuple(span.start for span in frame))
     inside = within(window, frame)
     return np.stack([array[inside] for array in (*energy.costs, *energy.edges.values())])

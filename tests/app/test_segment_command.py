@@ -15,7 +15,8 @@ from PIL import Image, ImageCms
 
 import maxflow_core as mc
 import segcut
-from segcut.batch.job import Job, run_job
+from segcut.batch.in_memory import run_job
+from segcut.batch.job import Job
 from segcut.io import atomic_path, read_picture, write_image
 
 DISC = np.hypot(*(np.indices((60, 40)) - np.array([24, 20])[:, None, None])) < 12
@@ -64,6 +65,7 @@ def test_with_nothing_named_it_writes_a_mask_and_a_cutout_and_says_so(cli):
         ("--box", "0,0,40,60"),
         ("--box", "-9,-9,99,99"),
         ("--scribbles", "dots.png"),
+        ("--click", "20,24", "--background-click", "5,55"),
         ("--prior", "prior.png"),
     ],
 )
@@ -141,6 +143,45 @@ def test_several_markers_give_a_label_image(cli):
     np.testing.assert_array_equal(load("two.mask.png"), expected)
 
 
+def two_objects():
+    photo, labels = PHOTO.copy(), 1 + DISC
+    photo[45:55, 10:30], labels[45:55, 10:30] = (240, 240, 0), 3
+    write_image("two.png", photo)
+    return labels
+
+
+def test_each_box_is_an_object_and_the_png_shows_them(cli):
+    expected = two_objects()
+    options = *BOX, "--box", "6,42,34,58", "--features", "color", "--overlay", "look.png"
+    report = json.loads(cli("segment", "two.png", *options, "-o", "mask.png", "--json").out)
+    assert (report["objects"], report["features"], report["hints"]) == (2, "colour", ["box"])
+    np.testing.assert_array_equal(load("mask.png"), expected)
+    np.testing.assert_array_equal(segcut.read_image("mask.png"), expected)
+    shown = np.array(Image.open("mask.png").convert("RGB")).astype(int)
+    assert shown[0, 0].sum() == 0 and np.abs(shown[24, 20] - shown[50, 20]).sum() > 200
+    assert (load("look.png")[[8, 42], 20] == 255).all()
+
+
+def test_a_click_marks_the_smallest_box_that_holds_it(cli):
+    two_objects()
+    boxes = "--box", "2,2,38,59", "--box", "6,42,34,58"
+    clicks = "--click", "20,50", "--click", "20,24", "--background-click", "12,24"
+    assert cli("segment", "two.png", *boxes, *clicks, "-o", "mask.png").status == 0
+    assert load("mask.png")[[50, 24, 24], [20, 20, 12]].tolist() == [3, 2, 1]
+
+
+def test_find_similar_takes_the_unmarked_twin(cli):
+    write_image("twins.png", np.hstack([PHOTO, PHOTO]))
+    cli("segment", "twins.png", "--click", "20,24", "--find-similar", "-o", "mask.png")
+    np.testing.assert_array_equal(load("mask.png") > 0, np.hstack([DISC, DISC]))
+
+
+def test_a_warning_is_one_plain_line(cli):
+    status, _, err = cli("segment", "disc.png", "--box", "4,8,3000,2200")
+    (line,) = [line for line in err.splitlines() if "Compiling" not in line]
+    assert status == 0 and line.startswith("segcut: warning: ") and "box" in line
+
+
 def test_json_and_the_saved_graph(cli):
     _, out, _ = cli(
         "segment", "disc.png", *BOX, "--json", "--save-graph", "g.max", "--solver", "bk"
@@ -197,6 +238,20 @@ def test_spacing_reaches_the_cut_and_the_output(cli):
         ("text.png", "text.png: it is not an image"),
         ("nan.tif", "NaN"),
         ("disc.png --box 5,5,5,9", "no area"),
+        ("disc.png --click 40,5", "the click 40,5 lies outside the picture, which is 40x60"),
+        ("disc.png --background-click 3,-1", "lies outside"),
+        ("disc.png --click 4", "a click on it is X,Y"),
+        ("disc.png --click 4,4 --background-click 4,4", "both"),
+        ("disc.png --features deep", "auto, learned or colour"),
+        ("disc.png --channels 3", "it has channels 0 to 2"),
+        ("disc.png --channels 1,1", "once"),
+        ("disc.png --axes ZCYX", "names 4 axes"),
+        ("disc.png --axes YY", "once each"),
+        ("disc.png --spacing 1,2,3", "one number for each of Y,X"),
+        ("disc.png --prior disc.png", "--prior-class"),
+        ("disc.png --ignore small.png", "wrong size"),
+        ("disc.png --annotations a.txt", ".json for COCO"),
+        ("volume.npy --annotations a.json", "not volumes"),
         ("disc.png --box 1,2,3", "four numbers"),
         ("disc.png --box 100,100,200,200", "box"),
         ("disc.png -o nowhere/mask.png", "no folder nowhere"),
@@ -219,7 +274,7 @@ def test_a_mistake_gets_one_sentence_and_writes_nothing(cli, arguments, cause):
     Path("text.png").write_text("not a picture")
     Path("link.png").symlink_to("disc.png")
     write_image("small.png", PHOTO[:20, :10])
-    write_image("nan.tif", np.where(DISC, np.nan, 1))
+    write_image("nan.tif", np.full(DISC.shape, np.nan))
     np.save("volume.npy", np.zeros((5, 5, 5)))
     before = {path: path.read_bytes() for path in Path().iterdir()}
     status, out, err = cli("segment", *arguments.split())

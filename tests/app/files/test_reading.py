@@ -1,9 +1,11 @@
+import base64
 import gzip
 import io
 import struct
 import sys
 import zlib
 
+import imagecodecs
 import nibabel
 import numpy as np
 import png
@@ -12,7 +14,19 @@ import tifffile
 from PIL import Image, ImageOps
 
 from segcut import read_image
-from segcut.io import Picture, mask_suffix, read_picture, tiff, write_image, write_picture
+from segcut.io import Picture, mask_suffix, read_markers, read_picture, write_image, write_picture
+from segcut.io.formats.tiff import samples
+
+# 64x48 pixels of (200, 40, 90). The HEIC library that we use cannot encode.
+HEIC = """
+AAAAHGZ0eXBoZWljAAAAAG1pZjFoZWljbWlhZgAAAX1tZXRhAAAAAAAAACFoZGxyAAAAAAAAAABwaWN0AAAAAAAAAAAAAAAA
+AAAAACJpbG9jAAAAAERAAAEAAQAAAAABoQABAAAAAAAAABwAAAAjaWluZgAAAAAAAQAAABVpbmZlAgAAAAABAABodmMxAAAA
+AA5waXRtAAAAAAABAAAA/WlwcnAAAADdaXBjbwAAAHZodmNDAQNwAAAAkAAAAAAAHvAA/P34+AAADwNgAAEAGEABDAH//wNw
+AAADAJAAAAMAAAMAHroCQGEAAQAqQgEBA3AAAAMAkAAAAwAAAwAeoCCBBZbq5Ka5uAhoMCAAAAMDIAAAAwAhYgABAAZEAcFz
+wIkAAAATY29scm5jbHgAAQANAAaAAAAAFGlzcGUAAAAAAAAAQAAAAEAAAAAoY2xhcAAAAEAAAAABAAAAMAAAAAEAAAAAAAAA
+Av////AAAAACAAAAEHBpeGkAAAAAAwgICAAAABhpcG1hAAAAAAAAAAEAAQWBAgMFhAAAACRtZGF0AAAAGCgBrxOA+BDhp//6
+AqP9rzw+20u/OikM+A==
+"""
 
 
 def noise(shape, dtype=np.uint8):
@@ -30,7 +44,7 @@ def assert_same(found, expected):
 @pytest.fixture(params=["every codec", "only Pillow's"])
 def codecs(request, monkeypatch):
     if request.param == "only Pillow's":
-        monkeypatch.setattr(tiff, "tifffile_decodes", lambda page: page.compression in (1, 8))
+        monkeypatch.setattr(samples, "tifffile_decodes", lambda page: page.compression in (1, 8))
 
 
 def decode_with_pypng(path):
@@ -147,19 +161,67 @@ def test_deep_ppm(tmp_path):
     assert_same(read_image(tmp_path / "a.ppm"), pixels)
 
 
-@pytest.mark.parametrize("kind", ["WEBP", "AVIF", "HEIF", "JPEG", "PNG", "TIFF"])
+@pytest.mark.parametrize("kind", ["WEBP", "AVIF", "JPEG", "PNG", "TIFF"])
 @pytest.mark.parametrize("name", ["写真 ü.JPG", "صورة"])
 def test_the_name_does_not_matter(tmp_path, kind, name):
-    pytest.importorskip("pillow_heif").register_heif_opener()
     Image.new("RGB", (64, 48), (200, 40, 90)).save(tmp_path / name, kind)
     pixels = read_image(tmp_path / name)
     assert pixels.shape == (48, 64, 3)
     assert np.abs(pixels.astype(int) - (200, 40, 90)).max() < 6
 
 
+def test_heic(tmp_path):
+    (tmp_path / "a.jpg").write_bytes(base64.b64decode(HEIC))
+    pixels = read_image(tmp_path / "a.jpg")
+    assert pixels.shape == (48, 64, 3)
+    assert np.abs(pixels.astype(int) - (200, 40, 90)).max() < 6
+
+
+@pytest.mark.parametrize("exif", [b"", b"junk", b"MM\0*\xff\xff\xff\xff", b"II*\0\x08\0\0\0\x09"])
+@pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.webp"])
+def test_broken_exif_is_passed_over(tmp_path, name, exif):
+    Image.fromarray(noise((4, 6, 3))).save(tmp_path / name, exif=b"Exif\0\0" + exif)
+    assert read_image(tmp_path / name).shape == (4, 6, 3)
+
+
+@pytest.mark.parametrize("position", [1, -1])
+def test_a_png_with_megabytes_of_xmp(tmp_path, position):
+    write_image(tmp_path / "a.png", noise((4, 6, 3)))
+    chunks = list(png.Reader(bytes=(tmp_path / "a.png").read_bytes()).chunks())
+    xmp = b"XML:com.adobe.xmp\0\1\0\0\0" + zlib.compress(b"<x/>" * 600_000)
+    chunks.insert(position, (b"iTXt", xmp))
+    with (tmp_path / "a.png").open("wb") as file:
+        png.write_chunks(file, chunks)
+    assert_same(read_image(tmp_path / "a.png"), noise((4, 6, 3)))
+
+
+@pytest.mark.parametrize("channels", [(), (2,), (3,), (4,)])
+def test_deep_jpeg_2000(tmp_path, channels):
+    pixels = noise((40, 40, *channels), np.uint16)
+    pixels[0] = 65535
+    (tmp_path / "a.jp2").write_bytes(imagecodecs.jpeg2k_encode(pixels, level=0))
+    assert_same(read_image(tmp_path / "a.jp2"), pixels)
+
+
+@pytest.mark.parametrize(
+    "content", [b"P5 3 1 1023\n\0\0\1\x55\3\xff", b"P2 3 1 1023\n0 341 # a third\n1023"]
+)
+def test_a_pgm_says_which_value_is_white(tmp_path, content):
+    (tmp_path / "a.pgm").write_bytes(content)
+    assert_same(read_image(tmp_path / "a.pgm"), np.array([[0, 21845, 65535]], np.uint16))
+    assert read_markers(tmp_path / "a.pgm").tolist() == [[0, 341, 1023]]
+
+
+def test_white_is_zero_leaves_alpha_alone(tmp_path):
+    pixels = noise((5, 6, 2))
+    tifffile.imwrite(tmp_path / "a.tif", pixels, photometric="miniswhite", extrasamples=[2])
+    assert_same(read_image(tmp_path / "a.tif"), np.dstack([~pixels[..., 0], pixels[..., 1]]))
+    assert read_picture(tmp_path / "a.tif").has_alpha
+
+
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     (tmp_path / "a.heic").write_bytes(b"\0\0\0\x18ftypheic" + bytes(40))
-    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    monkeypatch.setitem(sys.modules, "pi_heif", None)
     with pytest.raises(ImportError, match=r"a.heic.*segcut\[heic\]"):
         read_image(tmp_path / "a.heic")
 
@@ -176,23 +238,29 @@ def test_photos_survive_writing(tmp_path, suffix, channels, dtype):
         assert_same(decode_with_pypng(path), pixels)
 
 
-@pytest.mark.parametrize("suffix", [".tif", ".nii", ".NII.GZ"])
+@pytest.mark.parametrize(
+    "suffix", [".tif", ".ome.tif", ".nii", ".NII.GZ", ".nrrd", ".mhd", ".zarr"]
+)
 def test_thin_volumes_survive_writing_with_their_spacing(tmp_path, suffix):
-    volume = Picture(noise((5, 6, 3), np.int16), None, spacing=(4, 0.5, 0.25))
+    volume = Picture(noise((5, 6, 3), np.int16), None, steps={"Z": 4, "Y": 0.5, "X": 0.25})
     write_picture(tmp_path / f"a{suffix}", volume)
     found = read_picture(tmp_path / f"a{suffix}")
     assert_same(found.pixels, volume.pixels)
     assert (found.shape, found.spacing) == (volume.shape, volume.spacing)
 
 
-@pytest.mark.parametrize("suffix", [".png", ".jpg", ".webp", ".avif", ".tif", ".npy", ".nii.gz"])
+@pytest.mark.parametrize(
+    "suffix",
+    [".png", ".jpg", ".webp", ".avif", ".tif", ".npy", ".nii.gz", ".ome.tif", ".nrrd", ".mha"],
+)
 @pytest.mark.parametrize("kept", [0.02, 0.5, 0.9])
-def test_a_truncated_file_is_named(tmp_path, suffix, kept):
+def test_a_truncated_file_is_named(tmp_path, capfd, suffix, kept):
     path = tmp_path / f"a{suffix}"
     write_image(path, noise((40, 50, 9 if suffix in (".tif", ".nii.gz") else 3)))
     path.write_bytes(path.read_bytes()[: int(path.stat().st_size * kept)])
     with pytest.raises(ValueError, match=rf"cannot read .*a{suffix}: .*(truncated|damaged)"):
         read_image(path)
+    assert capfd.readouterr() == ("", "")
 
 
 def huge_png():
@@ -224,7 +292,28 @@ def huge_nifti():
     return gzip.compress(header.binaryblock + bytes(4))
 
 
-@pytest.mark.parametrize("header", [huge_png, huge_tiff, huge_npy, huge_nifti])
+def huge_ome():
+    file = io.BytesIO()
+    tifffile.imwrite(file, np.zeros((8, 8), np.uint8), ome=True)
+    file.seek(0)
+    with tifffile.TiffFile(file) as opened:
+        xml = opened.ome_metadata.replace('SizeZ="1"', 'SizeZ="2000000000"')
+        opened.pages[0].tags["ImageDescription"].overwrite(xml)
+    return file.getvalue()
+
+
+def huge_nrrd():
+    return b"NRRD0004\ntype: uchar\ndimension: 3\nsizes: 90000 90000 900\nencoding: raw\n\n"
+
+
+def countless_channels():
+    sizes = b"NDims = 2\nDimSize = 9000 9000\nElementNumberOfChannels = 9000\n"
+    return sizes + b"ElementType = MET_UCHAR\nElementDataFile = LOCAL\n"
+
+
+@pytest.mark.parametrize(
+    "header", [huge_png, huge_tiff, huge_npy, huge_nifti, huge_ome, huge_nrrd, countless_channels]
+)
 def test_the_header_alone_gets_a_huge_file_refused(tmp_path, header):
     (tmp_path / "a").write_bytes(header())
     pillows_limit = Image.MAX_IMAGE_PIXELS

@@ -22,7 +22,7 @@ BALL = np.square(np.indices(SHAPE).T - (14, 17, 20)).sum(axis=-1).T < 100
 VOLUME = (1000 + 400 * BALL + np.random.default_rng(0).normal(0, 100, SHAPE)).astype(np.uint16)
 SEEDS = np.zeros(SHAPE, np.uint8)
 SEEDS[14, 14:20, 17:23], SEEDS[2, 2:30, 2:30] = 2, 1
-COMMAND = "segment", "volume.zarr", "--markers", "seeds.zarr", "-o", "mask.zarr"
+COMMAND = "segment", "volume.zarr", "--chunked", "--markers", "seeds.zarr", "-o", "mask.zarr"
 
 
 def save(name, array):
@@ -60,6 +60,36 @@ def test_the_mask_is_that_of_the_volume_in_memory(cli, monkeypatch):
     assert "skipped" in cli(*COMMAND, "--skip-existing").out
 
 
+def test_a_store_that_fits_in_memory_is_cut_as_its_array(cli):
+    seeds = SEEDS + 3 * np.roll(SEEDS > 1, 1, axis=0)
+    np.save("seeds.npy", seeds)
+    outputs = "-o", "mask.zarr", "--overlay", "look.png"
+    assert cli("segment", "volume.zarr", "--markers", "seeds.npy", *outputs).status == 0
+    np.testing.assert_array_equal(load("mask.zarr"), segcut.segment(VOLUME, markers=seeds).labels)
+
+
+def test_a_store_that_does_not_fit_is_cut_in_chunks(cli, monkeypatch):
+    monkeypatch.setattr("maxflow_core.runtime.memory.available_memory", lambda: 10**6)
+    assert "round 1" in cli("segment", "volume.zarr", "--markers", "seeds.zarr").err
+
+
+@pytest.mark.parametrize("name", ["ignore.zarr", "ignore.npy"])
+def test_chunks_take_a_box_clicks_channels_and_gaps(cli, name):
+    disc = np.hypot(*(np.indices((100, 150)) - 50)) < 20
+    disc |= np.roll(disc, 70, axis=1)
+    bands = np.random.default_rng(0).normal(0, 1, (100, 150, 2)) + 9 * disc[..., None] * (0, 1)
+    bands[:40, :45] = np.nan
+    ignore = np.zeros(disc.shape, np.uint8)
+    ignore[60:, 55:] = 1
+    save("flat.zarr", bands)
+    save("ignore.zarr", ignore)
+    np.save("ignore.npy", ignore)
+    hints = "--box", "20,20,80,80", "--click", "50,50", "--ignore", name, "--channels", 1
+    assert cli("segment", "flat.zarr", "--chunked", *hints).status == 0
+    expected = disc & (ignore == 0) & ~np.isnan(bands[..., 0]) & (np.arange(150) < 80)
+    np.testing.assert_array_equal(load("flat.mask.zarr"), expected)
+
+
 def test_a_sample_is_enough_and_marks_are_kept(cli, monkeypatch):
     monkeypatch.setattr("segcut.segmentation.chunked._SAMPLE_PIXELS", 2000)
     assert cli(*COMMAND).status == 0
@@ -70,7 +100,7 @@ def test_a_sample_is_enough_and_marks_are_kept(cli, monkeypatch):
 
 def test_a_prior_in_levels_of_255(cli):
     save("prior.zarr", np.where(np.roll(BALL, 2, axis=0), np.uint8(220), np.uint8(30)))
-    assert cli("segment", "volume.zarr", "--prior", "prior.zarr").status == 0
+    assert cli("segment", "volume.zarr", "--chunked", "--prior", "prior.zarr").status == 0
     assert overlap(load("volume.mask.zarr")) > 0.9
 
 
@@ -98,7 +128,9 @@ def test_a_failed_run_leaves_the_old_mask_or_none(cli, monkeypatch, error):
         ("damaged.zarr", "damaged"),
         ("volume.zarr --markers small.zarr", "wrong size"),
         ("volume.zarr --markers several.zarr", "one object"),
-        ("volume.zarr --box 1,1,9,9", "--box"),
+        ("volume.zarr --box 1,1,9,9", "box"),
+        ("volume.zarr --find-similar", "--find-similar"),
+        ("endless.zarr", "over the limit"),
         ("volume.zarr --smoothness inf", "smoothness"),
         ("volume.zarr --overlay look.png", "only a mask"),
         ("volume.zarr -o mask.png", "NAME.zarr"),
@@ -110,13 +142,14 @@ def test_a_failed_run_leaves_the_old_mask_or_none(cli, monkeypatch, error):
 def test_mistakes_get_one_sentence(cli, arguments, complaint):
     save("small.zarr", SEEDS[1:])
     save("several.zarr", SEEDS + 3 * np.roll(SEEDS > 1, 1, axis=0))
-    save("nan.zarr", np.where(SEEDS > 1, np.nan, 0))
+    save("nan.zarr", np.full(SHAPE, np.nan))
+    zarr.create_array("endless.zarr", shape=(10**6,) * 3, chunks=(64,) * 3, dtype="u1")
     zarr.create_group("group.zarr").create_array("0", data=SEEDS)
     Path(shutil.copytree("volume.zarr", "damaged.zarr"), "c/1/1/1").write_text("not a chunk")
     Path("notes.zarr").mkdir()
     Path("notes.zarr/keep.txt").write_text("precious")
     before = set(Path().rglob("*"))
-    status, _, err = cli("segment", *arguments.split())
+    status, _, err = cli("segment", "--chunked", *arguments.split())
     assert status == 1
     assert complaint in err
     assert len(err.splitlines()) == 1

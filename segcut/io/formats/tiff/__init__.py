@@ -1,0 +1,1 @@
+"""TIFF photos and stacks, ImageJ's and OME's among them, through tifffile."""
