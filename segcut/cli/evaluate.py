@@ -30,9 +30,7 @@ def evaluate(
     ],
     mode: Annotated[
         Mode,
-        typer.Option(
-            help="A box around each true mask, scribbles/, no hints, or clicks."
-        ),
+        typer.Option(help="A box around each true mask, scribbles/, no hints, or clicks."),
     ] = Mode.box,
     features: Features = "auto",
     output: Annotated[

@@ -6,7 +6,8 @@ import numpy as np
 from PIL import Image
 
 from segcut.io.atomic import atomic_path, is_stream
-from segcut.io.picture import Picture, describe_size
+from segcut.io.limits import describe_size
+from segcut.io.picture import Picture
 from segcut.io.reading import read_image
 from segcut.io.writing import PHOTO_FORMATS, write_picture
 

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from segcut.io.limits import describe_size as describe_size
 from segcut.io.place import SPACE, Place
 from segcut.io.units import conversion
 from segcut.pixels import composite, to_rgba8
