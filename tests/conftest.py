@@ -28,3 +28,14 @@ def client(cluster):
     """Dask's current client, for one test."""
     with pytest.importorskip("distributed").Client(cluster) as connected:
         yield connected
+
+
+@pytest.fixture(scope="session")
+def published():
+    """The bytes of the backbone's file. A test that needs learned features skips without them."""
+    from segcut.segmentation.evidence.learned.weights import published_weights
+
+    try:
+        return published_weights()
+    except OSError as error:
+        pytest.skip(str(error))

@@ -7,6 +7,7 @@ from PIL import Image
 
 from segcut import read_image
 from segcut.datasets import box_around, read_truth
+from segcut.evaluation.clicks import click_until_good
 from segcut.evaluation.scores import boundary_f, iou
 
 
@@ -93,3 +94,20 @@ def test_a_missing_folder_is_named(cli, dataset, part):
     assert status == 1
     assert f"{part}/" in err
     assert err.count("\n") == 1
+
+
+def test_clicks_go_to_the_deepest_error_until_the_mask_is_good():
+    truth = 255 * square(30, size=41)
+    answers = iter([square(30, size=41) | square(80, size=21), truth > 0])
+    mask, markers = click_until_good(lambda markers: next(answers), truth)
+    assert {(*place, markers[*place]) for place in np.argwhere(markers)} == {
+        (50, 50, 2),
+        (40, 90, 1),
+    }
+    assert np.array_equal(mask, truth > 0)
+
+
+def test_clicks_are_counted(cli, dataset):
+    status, out, _ = cli("evaluate", dataset, "--mode", "clicks", "--json")
+    clicks = {row["image"]: row["clicks"] for row in map(json.loads, out.splitlines())}
+    assert (status, clicks["=whole"]) == (0, 1) and 1 < clicks["half"] <= 20

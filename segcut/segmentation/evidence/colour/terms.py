@@ -27,10 +27,9 @@ class Colours:
     """Evidence from each pixel's own colour, wherever it lies."""
 
     appearance: Appearance
-    weight: float = 1
 
     def costs(self, colours: Floats, origin: Shape) -> Floats:
-        return self.weight * self.appearance.costs(colours)
+        return self.appearance.costs(colours)
 
     def scaled(self, factors: Sequence[float]) -> "Colours":
         return self
@@ -38,9 +37,9 @@ class Colours:
 
 def colour_terms(scene: Scene, coarse: CoarseLabels) -> Terms:
     """Each label looks like its coarse pixels, and costs more the farther it strays from them."""
-    space, away = ColourSpace.fit(scene.pixels), distances(scene, coarse)
+    space, away = ColourSpace.fit(scene.pixels), _distances(scene, coarse)
     straying = forbid_distant(np.clip(tuned.SLOPE * (away - 0.5), 0, tuned.FARTHEST), away)
-    evidence = colours_of(scene, coarse, space, away), Maps(straying, coarse.origin, coarse.cell)
+    evidence = _colours(scene, coarse, space, away), Maps(straying, coarse.origin, coarse.cell)
     price = min(boundary_price(coarse.labels[None] > BACKGROUND) / 2, tuned.DEAREST_BOUNDARY)
     tidying = Tidying(tuned.LEAST_PIECE, attached=True)
     if scene.hints.similar:
@@ -49,7 +48,7 @@ def colour_terms(scene: Scene, coarse: CoarseLabels) -> Terms:
     return Terms(space, evidence, price, tidying, tuned.LAST_PRIOR_WEIGHT)
 
 
-def distances(scene: Scene, coarse: CoarseLabels) -> Floats:
+def _distances(scene: Scene, coarse: CoarseLabels) -> Floats:
     """How many cells lie between each cell and each label (first axis)."""
     sizes = np.multiply(coarse.cell, scene.spacing)
     away = np.full((len(scene.hints.names), *coarse.labels.shape), np.inf, np.float32)
@@ -58,9 +57,7 @@ def distances(scene: Scene, coarse: CoarseLabels) -> Floats:
     return away
 
 
-def colours_of(
-    scene: Scene, coarse: CoarseLabels, space: ColourSpace, away: Floats, weight: float = 1
-) -> Colours:
+def _colours(scene: Scene, coarse: CoarseLabels, space: ColourSpace, away: Floats) -> Colours:
     """Mixtures fitted to each label's pixels, most of all to those just inside its outline."""
     by_depth = np.array(tuned.WEIGHT_BY_DEPTH)
     depth = np.partition(away, 1, axis=0)[1] if len(away) > 2 else away.max(axis=0)
@@ -68,7 +65,7 @@ def colours_of(
     if scene.hints.ignored is not None:
         weights *= ~scene.hints.ignored[_pixels(np.indices(weights.shape), 0, coarse, scene.shape)]
     samples = (_sample(scene, coarse, label, weights) for label in range(len(away)))
-    return Colours(Appearance.fit(map(space, samples)), weight)
+    return Colours(Appearance.fit(map(space, samples)))
 
 
 def _sample(scene: Scene, coarse: CoarseLabels, label: int, weights: NDArray) -> NDArray:

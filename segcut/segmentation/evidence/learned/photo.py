@@ -10,8 +10,6 @@ from segcut.geometry import Floats, Mask, Window, bounds, connected_pieces
 from segcut.pixels import as_rgb, display_range, rescale
 from segcut.segmentation import parameters as tuned
 from segcut.segmentation.colours import ColourSpace
-from segcut.segmentation.evidence.colour.coarse import CoarseLabels
-from segcut.segmentation.evidence.colour.terms import Colours, colours_of, distances
 from segcut.segmentation.evidence.learned import networks
 from segcut.segmentation.evidence.learned.clicks import like_object, spread_clicks
 from segcut.segmentation.evidence.learned.odds import Odds, extent
@@ -53,31 +51,15 @@ class Photo:
 
     def terms(self, scene: Scene, threads: int | None, quick: bool) -> Terms:
         """The head answers for one object at a time."""
-        several = len(scene.hints.names) > 2
-        alone = map(scene.alone, range(1, len(scene.hints.names))) if several else [scene]
-        each = [self._terms(one, self._odds(one.hints, threads, quick)) for one in alone]
-        return combined(each, scene.hints)
+        hints = scene.hints
+        alone = map(hints.alone, range(1, len(hints.names))) if len(hints.names) > 2 else [hints]
+        return combined([self._terms(one, self._odds(one, threads, quick)) for one in alone], hints)
 
-    def _terms(self, scene: Scene, odds: Odds) -> Terms:
-        evidence = odds, self._colours(scene, odds)
+    def _terms(self, hints: Hints, odds: Odds) -> Terms:
         price = tuned.LEARNED_PRICE * geometric_mean(odds.finest.cell)
-        tidying = Tidying(None if scene.hints.similar else tuned.LEARNED_PIECE)
-        return Terms(self._space, evidence, price, tidying, tuned.LEARNED_PRIOR)
-
-    def _colours(self, scene: Scene, odds: Odds) -> Colours:
-        """The colours on each side of the head's outline, which know the pixels that it blurs."""
-        step = 2
-        origin = tuple(span.start for span in extent(odds.finest))
-        cell = tuple(max(round(step * size), 1) for size in odds.finest.cell)
-        axes = zip(extent(odds.finest), cell, strict=True)
-        shape = tuple(max((span.stop - span.start) // n, 1) for span, n in axes)
-        small = odds.scaled([1 / n for n in cell]).at(tuple(np.floor_divide(origin, cell)), shape)
-        coarse = CoarseLabels(
-            (small > 0).view(np.int8), tuple(np.floor_divide(origin, cell) * cell), cell
-        )
-        return colours_of(
-            scene, coarse, self._space, distances(scene, coarse), tuned.LEARNED_COLOUR
-        )
+        least_piece = tuned.UNMARKED_PIECE if hints.on_objects.any() else tuned.LEARNED_PIECE
+        tidying = Tidying(None if hints.similar else least_piece)
+        return Terms(self._space, (odds,), price, tidying, tuned.LEARNED_PRIOR)
 
     def _odds(self, hints: Hints, threads: int | None, quick: bool) -> Odds:
         """The log odds, from a first look and, around what that finds, a closer one."""
