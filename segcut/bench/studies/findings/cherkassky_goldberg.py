@@ -94,6 +94,11 @@ def _gaps(results: Results) -> Verdicts:
     parts = [min(gains.values()) > 1 / CLOSE, max(gains.values()) == gains["washington-wide"]]
     yield "5.3, 6", claim, parts, f"m-prf / h-prf: {span(gains)}"
 
+    claim = "Without gaps, highest label is the slowest of the six on some families"
+    worst = {family: max(CODES, key=lambda c: results[family, c][-1].seconds) for family in SIZES}
+    slowest = [family for family, code in worst.items() if code == "m-prf"]
+    yield "5", claim, [bool(slowest)], f"m-prf is on {', '.join(slowest) or 'none'}"
+
     gains = _ratios(results, "f-prf", "q-prf")
     claim = "Under FIFO, gaps change the time by under 30% on every family"
     parts = [1 / CLOSE < gain < CLOSE for gain in gains.values()]

@@ -30,10 +30,12 @@ SPARSE_SIZES = (256, 1024, 4096, 16384, 65536, 262144)
 DENSE_SIZES = (66, 130, 258, 514, 1026)
 PATIENCE = 0.15  # seconds; a solver that took longer gets no larger graph
 LIMIT = 3  # seconds
+MUCH = 2  # the least factor that counts as "much" or "far"
 MOST_LAYERED = 2 * 10**7  # nodes times edges, for the game that takes memory in step with that
 
 GT, KR = select(["goldberg-tarjan"]), select(["king-rao"])
 LAYERED = [solver for solver in KR if solver.startswith("kr-d")]
+LOW_MEMORY = [solver for solver in KR if solver not in LAYERED]
 SOLVERS = ["edmonds-karp", "dinic", *GT, *KR, "goldberg-rao"]
 
 Results = dict[tuple[str, str], list[Trial]]  # by family and solver, at each size that it reached
@@ -87,6 +89,16 @@ def _augmenting(results: Results) -> Verdicts:
     parts = [sum(lag < 1 for lag in plain.values()) > len(plain) / 2, min(best.values()) > 1 / TIE]
     yield "14.3", claim, parts, f"dinic / gt: {listing(plain)}; dinic / best gt: {span(best)}"
 
+    graphs = [mc.generators.generate("cd", size) for size in DENSE_SIZES]
+    shares = {
+        f"n = {run.nodes:,}": run.counts["augmentations"] / (graph.n_edges * math.log2(run.nodes))
+        for graph, run in zip(graphs, results["cd", "dinic"], strict=False)
+        if run.counts
+    }
+    claim = "On CD, the number of Dinic's paths is in step with m log n"
+    parts = [max(shares.values()) < 1.5 * min(shares.values())]
+    yield "14.3", claim, parts, f"paths / (m log2 n): {span(shares)}"
+
     claim = "Edmonds-Karp's time follows m times its paths, and Dinic's n times its paths"
     yield "14.2, 14.3", claim, [], "the thesis judges charts by eye, and our copy lacks them"
 
@@ -102,6 +114,9 @@ def _push_relabel(results: Results) -> Verdicts:
     claim = "Without heuristics, plain Goldberg-Tarjan is the fastest on CRE, CD and AK"
     parts = [lead > 1 / TIE for lead in leads.values()]
     yield "14.4", claim, parts, f"best other / gt: {listing(leads)}"
+
+    lag = _ratios(results, ["gt"], ["dinic"], ["crh"])["crh"]
+    yield "14.4", "But on CRH it falls far behind Dinic", [lag > MUCH], f"gt / dinic: {lag:.3g}"
 
 
 def _king_rao(results: Results) -> Verdicts:
@@ -119,6 +134,15 @@ def _king_rao(results: Results) -> Verdicts:
     lags = _ratios(results, ["kr-lm-d"], ["gt-d"], RANDOM)
     claim = "Yet KR LM D beats GT D on GenRmf and Washington"
     yield "14.5", claim, [lag < 1 for lag in lags.values()], f"kr-lm-d / gt-d: {listing(lags)}"
+
+    gains = {name: _mean_ratio(results, "kr-d", name) for name in LAYERED[1:]}
+    claim = "Triggers gain little with the O(nm) game"
+    parts = [gain < MUCH for gain in gains.values()]
+    yield "14.5", claim, parts, f"mean of kr-d's time over that of {listing(gains)}"
+
+    lags = {name: _mean_ratio(results, name, name.replace("kr-lm", "gt")) for name in LOW_MEMORY}
+    claim = "Each low-memory King-Rao is slower than the same variant of Goldberg-Tarjan"
+    yield "14.5", claim, [lag > 1 for lag in lags.values()], f"mean kr / gt: {span(lags)}"
 
     graphs = [mc.generators.generate("genrmf-long", size) for size in SPARSE_SIZES[:2]]
     slopes = {
@@ -160,8 +184,14 @@ def _trees(results: Results) -> Verdicts:
     names = ("gt-d", "gt-grn", "gt-d-grp", "gt-d-grn")
     costs = {name: _ratios(results, [name], ["gt"], ["ak"])["ak"] for name in names}
     claim = "On AK, trees or a trigger alone slow it, but trees with GRP or GRN speed it greatly"
-    parts = [*(costs[name] > 1 for name in names[:2]), *(costs[name] < 0.5 for name in names[2:])]
+    parts = [costs[name] > 1 for name in names[:2]] + [costs[name] < 1 / MUCH for name in names[2:]]
     yield "14.7, 14.8", claim, parts, f"time / gt's: {listing(costs)}"
+
+    others = [name for name in KR if name != "kr-lm-d-grn"]
+    lead = _ratios(results, others, ["kr-lm-d-grn"], ["ak"])["ak"]
+    claim = "On AK, KR LM D GRN is much the fastest King-Rao"
+    evidence = f"{_fastest(results, 'ak', others)} / kr-lm-d-grn: {lead:.3g}"
+    yield "14.7", claim, [lead > 1 / TIE, lead > MUCH], evidence
 
 
 def _triggers(results: Results) -> Verdicts:
@@ -176,9 +206,14 @@ def _triggers(results: Results) -> Verdicts:
     evidence = f"{counts['crh']:,} on crh; {counts['ak']:,} on ak of {runs['ak'].nodes:,} nodes"
     yield "14.1, 14.8.1", claim, parts, evidence
 
+    gains = _ratios(results, ["gt"], ["gt-grc"], RANDOM)
+    claim = "On GenRmf and Washington, GRC is generally faster than no trigger"
+    generally = sum(gain > 1 for gain in gains.values()) > len(gains) / 2
+    yield "14.8.1", claim, [generally], f"gt / gt-grc: {listing(gains)}"
+
     gt, kr = (_ratios(results, [f"{n}-grc"], [f"{n}-grp"], RANDOM) for n in ("gt", "kr-lm"))
     claim = "On GenRmf and Washington, GRP gains much over GRC for Goldberg-Tarjan, not King-Rao"
-    parts = [geometric_mean(gt.values()) > 2, geometric_mean(kr.values()) < 2]
+    parts = [geometric_mean(gt.values()) > MUCH, geometric_mean(kr.values()) < MUCH]
     yield "14.8.2", claim, parts, f"grc / grp: for gt {span(gt)}; for kr-lm {span(kr)}"
 
     gt, kr = (
@@ -207,6 +242,10 @@ def _ratios(
             shared -= 1
         ratios[family] = tops[shared].seconds / bottoms[shared].seconds
     return ratios
+
+
+def _mean_ratio(results: Results, above: str, below: str) -> float:
+    return geometric_mean(_ratios(results, [above], [below]).values())
 
 
 def _peak_bytes(graph: mc.Graph, solver: str) -> int:

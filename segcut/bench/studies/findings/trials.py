@@ -24,10 +24,23 @@ class Trial(NamedTuple):
     counts: Mapping[str, float]
 
 
+class _CpuRun(Run):
+    """A run whose clock, and so whose time limit, stops while other processes have the core."""
+
+    def __init__(self, limit: float | None) -> None:
+        super().__init__(threads=1, time_limit=limit)
+        self._cpu_start = time.process_time()
+
+    @property
+    def seconds(self) -> float:
+        # Some systems count CPU time in coarse ticks.
+        return time.process_time() - self._cpu_start or super().seconds
+
+
 def trial(graph: mc.Graph, solver: str, limit: float | None = None) -> Trial:
     """Solve an s-t network, whose residual network is built off the clock.
 
-    It raises TimeoutError after `limit` seconds.
+    It raises TimeoutError after `limit` seconds of CPU time.
     """
     first, _ = once_compiled(lambda: _once(graph, solver, limit))
     if first.seconds > _BRIEF or graph.n_edges > 10**5:
@@ -41,10 +54,9 @@ def _once(graph: mc.Graph, solver: str, limit: float | None) -> Trial:
     excess = np.zeros(graph.n_nodes, np.int64)
     edges = Edges.frozen(graph.tails, graph.heads, graph.capacity, graph.reverse_capacity)
     network = Network(build_residual(edges, excess)[0], excess, graph.source, graph.sink)
-    run, start = Run(threads=1, time_limit=limit), time.process_time()
+    run = _CpuRun(limit)
     mc.solvers()[solver].solve(network, run)
-    # Some systems count CPU time in coarse ticks.
-    return Trial(graph.n_nodes, time.process_time() - start or run.seconds, run.stats)
+    return Trial(graph.n_nodes, run.seconds, run.stats)
 
 
 def load_kernels(solver: str) -> None:

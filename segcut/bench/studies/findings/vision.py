@@ -1,13 +1,14 @@
 """The thesis's comparison on stereo graphs, most of them BVZ moves of three Middlebury scenes."""
 
 import itertools
+import time
 from collections.abc import Iterable, Iterator
 from functools import partial
 from statistics import geometric_mean
 
 import maxflow_core as mc
 from segcut.bench.forms import listed
-from segcut.bench.measure import race
+from segcut.bench.measure import once_compiled
 from segcut.bench.stereo_scenes import StereoScene
 from segcut.bench.studies import Row
 from segcut.bench.studies.findings.trials import finding, listing
@@ -21,10 +22,12 @@ def findings(scenes: Iterable[StereoScene]) -> Iterator[Row]:
     """The finding is about another BK than ours, so it gets figures and no verdict."""
     lags: dict[str, list[float]] = {solver: [] for solver in RIVALS}
     for graph in itertools.chain.from_iterable(map(_graphs, scenes)):
-        calls = {name: partial(mc.min_cut, graph, name, threads=1) for name in ("bk", *RIVALS)}
-        times = race(calls, repeats=1)
+        seconds = {
+            solver: once_compiled(partial(_cpu_seconds, graph, solver))[0]
+            for solver in ("bk", *RIVALS)
+        }
         for solver in RIVALS:
-            lags[solver].append(times[solver].seconds / times["bk"].seconds)
+            lags[solver].append(seconds[solver] / seconds["bk"])
     means = {solver: geometric_mean(ratios) for solver, ratios in lags.items()}
     yield finding(
         "The thesis, 14.9",
@@ -35,6 +38,13 @@ def findings(scenes: Iterable[StereoScene]) -> Iterator[Row]:
     )
     claim = "Boost's Edmonds-Karp and push-relabel are about 100 times slower than the thesis's"
     yield finding("The thesis, 14.9", claim, [], "we have neither program")
+
+
+def _cpu_seconds(graph: mc.Graph, solver: str) -> float:
+    """With the building of the residual network, which for BK is of another form."""
+    start = time.process_time()
+    cut = mc.min_cut(graph, solver, threads=1)
+    return time.process_time() - start or cut.stats["seconds"]
 
 
 def _graphs(scene: StereoScene) -> Iterator[mc.Graph]:
