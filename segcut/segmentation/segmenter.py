@@ -135,9 +135,8 @@ class Segmenter:
     @cached_property
     def _photo(self) -> "Photo | None":
         if self._asked == "learned" or (self._asked == "auto" and self._survey.is_photograph):
-            from segcut.segmentation.evidence.learned.photo import (
-                Photo,  # ONNX Runtime loads slowly
-            )
+            # ONNX Runtime takes long to import, and colour does without it.
+            from segcut.segmentation.evidence.learned.photo import Photo
 
             return Photo.of(self._scene, required=self._asked == "learned")
         return None

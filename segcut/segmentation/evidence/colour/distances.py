@@ -4,13 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
-import maxflow_core as mc
 from maxflow_core.runtime.jit import kernel
-from segcut.geometry import Floats, Mask, Offset, squared_steps
+from segcut.geometry import Floats, Mask, Offset, Shape, squared_steps
 from segcut.segmentation import parameters as tuned
+from segcut.segmentation.evidence.colour.dijkstra import shortest_paths
 
 _SWEEPS = 4
 _WALL = -1.0
@@ -26,19 +24,31 @@ def relative_steps(colours: Floats, offsets: list[Offset]) -> dict[Offset, Float
 def geodesic_distances(lengths: Mapping[Offset, Floats], seeds: Iterable[Mask]) -> Floats:
     """For each mask of seeds, the shortest path to each pixel: infinite if the mask is empty.
 
-    `lengths` maps an offset to the positive length of the step that way from each pixel. Among
+    `lengths` maps each of `neighbours` to the length of the step that way from each pixel. Among
     many masks, a path is not followed past the distance at which every pixel has a nearer one.
     """
-    shape = next(iter(lengths.values())).shape
-    grid = mc.GridGraph(np.zeros(shape), 0, lengths).to_graph()
-    ends = grid.tails.astype(np.int32), grid.heads.astype(np.int32)
-    paths = sparse.csr_array((grid.capacity, ends), shape=(grid.n_nodes,) * 2, dtype=np.float64)
-    starts, limit = [np.flatnonzero(mask) for mask in seeds], np.inf
-    if many := len(starts) > tuned.MANY_LABELS:
-        paths = (paths + paths.T).tocsr()
-        limit = dijkstra(paths, True, np.concatenate(starts), min_only=True).max()
-    found = [dijkstra(paths, many, start, limit=limit, min_only=True) for start in starts]
-    return np.array(found, np.float32).reshape(-1, *shape)
+    steps = np.stack([np.pad(each, 1) for each in lengths.values()], axis=-1, dtype=np.float64)
+    shape, steps = steps.shape[:-1], steps.reshape(-1, len(lengths))
+    strides = np.array(list(lengths)) @ _strides(shape)
+
+    def from_mask(mask: Mask, limit: float) -> NDArray:
+        distance = _walled(mask, np.float64)
+        shortest_paths(steps, strides, distance.ravel(), limit)
+        return distance[(slice(1, -1),) * mask.ndim]
+
+    masks = list(seeds)
+    many = len(masks) > tuned.MANY_LABELS
+    limit = from_mask(np.any(masks, axis=0), np.inf).max() if many else np.inf
+    return np.array([from_mask(mask, limit) for mask in masks], np.float32)
+
+
+def _walled(seeds: Mask, dtype: type) -> NDArray:
+    """The distances before any path is found, with a wall around them."""
+    return np.pad(np.where(seeds, 0, np.inf).astype(dtype, order="C"), 1, constant_values=_WALL)
+
+
+def _strides(shape: Shape) -> NDArray[np.int64]:
+    return np.cumprod([1, *shape[:0:-1]], dtype=np.int64)[::-1].copy()
 
 
 def barrier_distance(colours: Floats, seeds: Mask) -> Floats:
@@ -47,9 +57,8 @@ def barrier_distance(colours: Floats, seeds: Mask) -> Floats:
     Unlike a sum of steps, it does not grow across noise or texture. Raster sweeps approximate it,
     as in Zhang, Sclaroff, Lin, Shen, Price and Mech (2015).
     """
-    start = np.pad(np.where(seeds, 0, np.inf).astype(np.float32), 1, constant_values=_WALL)
-    strides = np.array(start.strides) // start.itemsize
-    total = np.zeros_like(start)
+    start = _walled(seeds, np.float32)
+    strides, total = _strides(start.shape), np.zeros_like(start)
     for channel in colours:
         values, barrier = np.pad(channel, 1).ravel(), start.flatten()
         _sweep_barriers(values, values.copy(), values.copy(), barrier, strides)
