@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from segcut.editor import objects
-from segcut.editor.objects import MOST_OBJECTS, UNNAMED, Object
+from segcut.editor.objects import MOST_OBJECTS, UNNAMED, Basis, Object
 from segcut.editor.parameters import CLICK_RADIUS
 from segcut.editor.photo import Box, Photo, checked_box
 from segcut.editor.strokes import Stroke
@@ -85,7 +85,7 @@ class Editor:
         mark = Stroke.checked(point, radius, BACKGROUND if background else OBJECT)
         if len(mark.points) > 1:
             raise ValueError("a click is one (x, y) point")
-        clicked = self.tools.click(self.current, mark)
+        clicked = self.tools.click(self.current, mark, objects.marked_as(self._others))
         self._commit(clicked if quick else self.tools.refined(clicked))
 
     def refine(self) -> None:
@@ -109,8 +109,7 @@ class Editor:
 
     def remove_object(self) -> None:
         """Remove the selected object. If it is the only one, an empty one takes its place."""
-        others = tuple(each for each in self.objects if each is not self.current)
-        others = others or (replace(self._empty_object(UNNAMED), colour=self.current.colour),)
+        others = self._others or (replace(self._empty_object(UNNAMED), colour=self.current.colour),)
         self._push(Step(others, min(self.selected, len(others) - 1)))
 
     def describe(self, name: str, colour: str) -> None:
@@ -167,7 +166,7 @@ class Editor:
     @box.setter
     def box(self, box: Sequence[float] | None) -> None:
         if (checked := checked_box(box, self.tools.photo.shape)) != self.box:
-            self._commit(self.tools.recut(self.current, replace(self.current.basis, box=checked)))
+            self._recut(replace(self.current.basis, box=checked))
 
     @property
     def smoothness(self) -> float:
@@ -177,14 +176,16 @@ class Editor:
     @smoothness.setter
     def smoothness(self, smoothness: float) -> None:
         if smoothness != self.smoothness:
-            basis = replace(self.current.basis, smoothness=smoothness)
-            self._commit(self.tools.recut(self.current, basis))
+            self._recut(replace(self.current.basis, smoothness=smoothness))
 
     @property
     def preview(self) -> Preview:
         """The `mask` and `markers` at the size at which they are edited, and the `reduction`."""
-        mask, markers = self.current.mask.where(), self.current.markers.array()
-        return Preview(mask, markers, self.tools.photo.reduction, self.objects)
+        if self._shown is None or self._shown[0] is not self._done[-1]:
+            mask, markers = self.current.mask.where(), self.current.markers.array()
+            preview = Preview(mask, markers, self.tools.photo.reduction, self.objects)
+            self._shown = self._done[-1], preview
+        return self._shown[1]
 
     @property
     def markers(self) -> np.ndarray:
@@ -205,6 +206,15 @@ class Editor:
         self.tools = tools
         self._done = [Step(tuple(first), 0)]
         self._undone: list[Step] = []
+        self._shown: tuple[Step, Preview] | None = None
+
+    @property
+    def _others(self) -> tuple[Object, ...]:
+        return tuple(each for each in self.objects if each is not self.current)
+
+    def _recut(self, basis: Basis) -> None:
+        basis = replace(basis, taken=objects.marked_as(self._others))
+        self._commit(self.tools.recut(self.current, basis))
 
     def _empty_object(self, name: str) -> Object:
         empty = self.tools.new_object(mask=np.zeros(self.tools.photo.shape, bool))

@@ -8,11 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from segcut import io
-from segcut.editor import objects, session_file
+from segcut.editor import objects, opening, session_file
 from segcut.editor.parameters import OPEN_PICTURES
 from segcut.editor.places import Options, Places
 from segcut.editor.session import Session
-from segcut.scribbles import OBJECT
 
 UNTOUCHED, STARTED, DONE = b".sd"  # a picture has no session, has unsaved edits, or is saved
 REFUSALS = (ValueError, OSError, MemoryError, ImportError)  # how the library turns input down
@@ -123,12 +122,16 @@ class Folder:
             labels = objects.full_labels(found)
         else:
             labels = Session(self.places.files(index), self.places.options).editor.labels
-        names = {OBJECT + number: each.name for number, each in enumerate(found)}
-        return io.coco_image(self.places.images[index].name, labels, names)
+        return io.coco_image(self.places.images[index].name, labels, objects.names_by_label(found))
 
     def _progress_of(self, index: int) -> int:
-        path = self.places.session(index)
-        return DONE if session_file.is_saved(path) else STARTED if path.exists() else UNTOUCHED
+        """Two folders may share their outputs' place, and have pictures of the same name."""
+        path, image = self.places.session(index), self.places.images[index]
+        if (heading := session_file.glance(path)) is None:
+            return STARTED if path.exists() else UNTOUCHED
+        if opening.is_another(path.parent / heading.picture, image):
+            return UNTOUCHED
+        return DONE if heading.is_saved else STARTED
 
     def _bookmarked(self) -> int:
         with suppress(OSError, ValueError, LookupError, TypeError):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class Basis:
     seeds: Runs  # the preview's markers that count as hints for the whole photo
     prior: Runs | None = None
     kept: Runs | None = None  # if there is one, the graph is made to give exactly this mask
+    taken: Runs | None = None  # what is marked as another object, and so is a hint against this one
 
     @property
     def names_an_object(self) -> bool:
@@ -99,6 +101,17 @@ def spare_colour(objects: Sequence[Object]) -> str:
     """The first of the overlays' colours that the fewest objects have."""
     used = [each.colour for each in objects]
     return min(PALETTE, key=used.count)
+
+
+def names_by_label(objects: Sequence[Object]) -> dict[int, str]:
+    return {label: each.name for label, each in enumerate(objects, OBJECT)}
+
+
+def marked_as(objects: Sequence[Object]) -> Runs | None:
+    """The pixels of the preview that are marked as any of these objects."""
+    if not objects:
+        return None
+    return Runs.of(reduce(np.logical_or, (each.markers.where(OBJECT) for each in objects)))
 
 
 def full_masks(objects: Sequence[Object]) -> list[Runs]:

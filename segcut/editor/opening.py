@@ -1,5 +1,6 @@
 """Opening a picture on the work that was left: its session file, its saved mask, or its hints."""
 
+import filecmp
 import os
 import zlib
 from collections.abc import Callable
@@ -34,6 +35,14 @@ def link(files: Files) -> str:
     return image.as_posix()
 
 
+def is_another(owner: Path, image: Path) -> bool:
+    """Whether the picture that a session file names is still there, and is not this or a copy."""
+    try:
+        return not (owner.samefile(image) or filecmp.cmp(owner, image, shallow=False))
+    except (OSError, ValueError):
+        return False
+
+
 def earlier_record(files: Files, shape: tuple[int, ...], mark: str, tell: Tell) -> Record | None:
     """The session of the picture whose checksum is `mark`. One that is of no use is set aside."""
     if not files.session.exists():
@@ -46,7 +55,7 @@ def earlier_record(files: Files, shape: tuple[int, ...], mark: str, tell: Tell) 
     if (record.checksum, record.shape) == (mark, shape):
         return record
     owner = files.session.parent / record.picture
-    if owner.exists() and io.identity(owner) != io.identity(files.image):
+    if is_another(owner, files.image):
         raise ValueError(
             f"{files.session} holds the work on another picture, {owner}: "
             "name another place for the outputs with -o"

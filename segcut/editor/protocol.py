@@ -78,11 +78,14 @@ class Protocol:
     def _edit(self, index: int, session: Session, request: dict[str, Any]) -> None:
         editor, before = session.editor, session.editor.objects
         editor.selected = request.get("object", editor.selected)
-        if request.get("action") == "save":
-            self.folder.save(index)
-        else:
-            apply(request, editor)
-        self.revisions[index] += editor.objects is not before
+        match request.get("action"):
+            case "save":
+                self.folder.save(index)
+            case "refine":  # no new revision: every tab that shows the draft asks for this
+                editor.refine()
+            case _:
+                apply(request, editor)
+                self.revisions[index] += editor.objects is not before
 
     def _go(self, index: int, target: int) -> bytes:
         """Leaving a picture saves its edits. If that fails, its session file still has them."""
@@ -122,8 +125,6 @@ def apply(edit: dict[str, Any], editor: Editor) -> None:
     match edit:
         case {"action": "select" | "remove" as click, "point": point}:
             editor.click(point, background=click == "remove", quick=True)
-        case {"action": "refine"}:
-            editor.refine()
         case {"action": "object" | "background" as brush, "points": points, "radius": radius}:
             editor.paint(points, radius, background=brush == "background")
         case {"action": "eraser", "points": points, "radius": radius}:

@@ -11,6 +11,7 @@ from segcut import io
 from segcut.batch.products import write_cutout, write_labels, write_mask
 from segcut.editor import opening, session_file
 from segcut.editor.editing import Editor
+from segcut.editor.objects import names_by_label
 from segcut.editor.photo import Photo
 from segcut.editor.places import Files, Options
 from segcut.editor.tools import Tools
@@ -100,7 +101,7 @@ class Session:
         else:
             del outputs["scribbles"]
         if len(objects) > 1:
-            write_labels(outputs["mask"], self.picture, labels)
+            write_labels(outputs["mask"], self.picture, labels, names_by_label(objects))
         else:
             write_mask(outputs["mask"], self.picture, mask)
         write_cutout(outputs["cutout"], self.picture, mask)

@@ -3,7 +3,6 @@
 import itertools
 import json
 import os
-import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,7 +24,7 @@ from segcut.scribbles import OBJECT
 
 VERSION = 1
 SUFFIX = ".session.json"
-HEAD = 200  # bytes, within which "saved" is written
+HEAD = 4096  # bytes, within which "saved" and "picture" are written
 
 
 class Damaged(ValueError):
@@ -40,6 +39,11 @@ class Record(NamedTuple):
     reduction: int
     features: str
     objects: tuple[Object, ...]
+
+
+class Heading(NamedTuple):
+    is_saved: bool  # whether the outputs were saved after the last edit
+    picture: str
 
 
 def write(path: Path, record: Record) -> None:
@@ -66,13 +70,15 @@ def read(path: Path) -> Record:
     raise ValueError(f"{path} has version {version}, from a newer segcut: upgrade to open it")
 
 
-def is_saved(path: Path) -> bool:
-    """Whether the outputs were saved after the last edit. It is quick, and reads only the start."""
+def glance(path: Path) -> Heading | None:
+    """The start of a file, which is quick to read. None if it is missing, or damaged there."""
     try:
         with path.open("rb") as file:
-            return re.search(rb'"saved":\s*"', file.read(HEAD)) is not None
-    except OSError:
-        return False
+            start = file.read(HEAD).partition(b'"checksum":')[0]
+        fields = json.loads(start.rstrip(b", \r\n") + b"}")
+        return Heading(bool(fields["saved"]), str(fields["picture"]))
+    except (OSError, ValueError, KeyError):
+        return None
 
 
 def set_aside(path: Path) -> Path:

@@ -57,7 +57,7 @@ class Tools:
         full_size = FullSize(Runs.of(mask), kept) if photo.reduction > 1 else None
         return Object(replace(basis, kept=kept), Runs.of(given), seeds, kept, full_size=full_size)
 
-    def click(self, target: Object, mark: Stroke) -> Object:
+    def click(self, target: Object, mark: Stroke, taken: Runs | None) -> Object:
         """Cut the whole photo again with one more mark. The answer is a draft: see `refined`."""
         covered = self._covered(mark)
         if not covered.any():
@@ -65,6 +65,7 @@ class Tools:
         is_guess = not (target.strokes or target.basis.kept or target.basis.names_an_object)
         if is_guess and mark.marker == OBJECT:  # the click says which object was meant instead
             target = replace(target, mask=Runs.zeros(covered.shape))
+        target = replace(target, basis=replace(target.basis, taken=taken))
         return self._drafted(marked(target, mark, covered), covered)
 
     def paint(self, target: Object, stroke: Stroke) -> Object:
@@ -162,6 +163,8 @@ class Tools:
     def _segment(self, basis: Basis, *, quick: bool = False) -> Segmentation:
         prior = basis.prior.array() / np.float32(CERTAIN) if basis.prior else None
         seeds = basis.seeds.array()
+        if basis.taken:
+            seeds[basis.taken.where() & (seeds == UNMARKED)] = BACKGROUND
         return self.photo.segment(basis.box, seeds, prior, basis.smoothness, quick=quick)
 
     def _live_cut(self, basis: Basis, found: Segmentation) -> LiveCut:

@@ -20,6 +20,8 @@ export class Connection {
   }
 
   send(edit) {
+    // Pictures that the keys have already passed are not opened.
+    if (edit.action === "go" && this.waiting.length > 1 && this.waiting.at(-1).action === "go") this.waiting.pop();
     this.waiting.push(edit);
     if (this.waiting.length === 1) this.drain();
     this.onChange();

@@ -36,7 +36,11 @@ export function drawResult(canvas, photo, state, view) {
   }[view];
   for (let i = 0; i < colours.length; i++) colours[i] = fills[labels[i]];
   if (view === "overlay") {
-    drawRims(colours, labels, canvas.width, palette(CLEAR, pack(objects[selected].colour), 255));
+    const own = pack(objects[selected].colour);
+    drawRims(colours, labels, canvas.width, palette(CLEAR, own, 255));
+    // The selected object's outline shows also where it lies under another.
+    const alone = objects.length > 1 && labelsOf(pixels.subarray(0, colours.length), colours.length);
+    if (alone) drawRims(colours, alone, canvas.width, [CLEAR, CLEAR, own]);
     for (let i = 0; i < colours.length; i++) if (pixels[i] > INSIDE) colours[i] = MARKS[pixels[i] >> 1];
   }
   context.putImageData(image, 0, 0);

@@ -23,6 +23,7 @@ const ADVICE = {
   box: "Drag a box around the object. Click to remove the box.",
   pan: "Drag to move the photo.",
 };
+const KEPT = "Changes are kept. Save writes the mask";
 const GONE = "segcut edit has stopped or cannot be reached, so no change can be made. " +
   "Run it again and open the new address to carry on.";
 
@@ -42,7 +43,10 @@ const connection = new Connection({
     const earlier = state;
     state = connection.state;
     if (state.picture !== earlier?.picture || state.width !== earlier.width) layOut();
-    if (edit.action === "save") say(`Saved ${state.files.join(", ")}`);
+    if (edit.action === "save") {
+      say(`Saved ${state.files.join(", ")}`);
+      $("notice").hidden = true; // it may tell of a save that failed
+    }
     if (edit.isBehind) notify("This picture was changed in another tab, and is shown as it is now.");
     if (edit.action === "export") say(state.notices.shift());
     if (state.notices.length) notify(state.notices.join("\n"));
@@ -102,7 +106,7 @@ function showProgress() {
   const busy = !isGone && !!(waiting.length || state.isDraft || (shown === null && !state.failure));
   $("undo").disabled = !busy && !state.canUndo;
   $("redo").disabled = !busy && !state.canRedo;
-  $("status").textContent = busy ? "Working…" : alarm ? "" : state.unsaved ? "Kept; Save writes the mask" : "No unsaved changes";
+  $("status").textContent = busy ? "Working…" : alarm || state.failure ? "" : state.unsaved ? KEPT : "No unsaved changes";
   $("stage").ariaBusy = busy;
   pictures.show(state, waiting);
   showStrokes();

@@ -17,7 +17,7 @@ export class PictureList {
     $("next").onclick = () => this.go(this.heading + 1);
     $("skip").onclick = () => this.go(this.nextToDo());
     $("accept").onclick = () => {
-      send({ action: "save" });
+      if (!this.failure) send({ action: "save" });
       this.go(this.heading + 1);
     };
   }
@@ -35,12 +35,12 @@ export class PictureList {
     return ahead < 0 ? undone(0) : this.heading + 1 + ahead;
   }
 
-  show({ picture, progress }, waiting) {
+  show({ picture, progress, failure }, waiting) {
     if (progress === null) return;
     for (const element of all("[data-folder]")) element.hidden = false;
     const [hasMoved, hasChanged] = [picture !== this.picture, progress !== this.progress];
     const heading = waiting.findLast(({ action }) => action === "go")?.to ?? picture;
-    Object.assign(this, { picture, progress, heading });
+    Object.assign(this, { picture, progress, failure, heading });
     $("position").textContent = `${picture + 1} / ${progress.length}`;
     $("done").value = `${progress.split(DONE).length - 1} of ${progress.length} done`;
     $("name").className = STATES[progress[picture]];

@@ -142,6 +142,15 @@ def test_objects_have_their_own_hints_and_share_one_history(photo, discs):
     assert_array_equal(editor.labels, 1 + discs[1])
 
 
+def test_what_is_marked_as_one_object_is_a_hint_against_the_others(photo, discs):
+    editor = Editor(photo)
+    editor.click((50, 60))
+    editor.add_object("right")
+    editor.box = (20, 30, 220, 90)  # around both
+    assert_array_equal(editor.mask, discs[1])
+    assert not editor.markers.any()
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_any_kept_mask_is_the_minimum_cut(seed):
     rng = np.random.default_rng(seed)
@@ -187,4 +196,4 @@ def test_a_mistake_changes_nothing(photo, mistake):
     before = editor.preview
     with pytest.raises(ValueError):
         mistake(editor)
-    assert editor.preview.version is before.version and not editor.can_undo
+    assert editor.preview is before and not editor.can_undo

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,23 @@ def test_leaving_saves_edits_and_a_new_process_resumes(reopen, photos, discs):
     assert_array_equal(io.read_image("out/a.mask.png") > 0, discs[0])
     state = driver(reopen(photos, outputs={"mask": Path("out")}))(action="look")
     assert (state["name"], state["progress"]) == ("c.png", "d.s..")
+
+
+def test_a_namesake_in_another_folder_is_neither_done_nor_exported(reopen, photos, photo):
+    driver(reopen(photos))(action="save")
+    shutil.copytree(photos, "others")
+    assert reopen("others").progress == b"d...."  # a copy of the picture has the same mask
+    io.write_image("others/a.png", photo[::-1])
+    assert (others := reopen("others")).progress == b"....."
+    with pytest.raises(ValueError, match="nothing to export"):
+        others.export()
+
+
+def test_the_finer_pass_of_one_tab_does_not_turn_down_another(reopen):
+    ask = driver(reopen())
+    revision = ask(action="select", point=[50, 60])["revision"]
+    assert not ask(action="refine", revision=revision)["isDraft"]
+    assert not ask(action="add", revision=revision)["notices"]
 
 
 def test_outputs_beside_the_pictures_are_not_pictures(reopen, photos):

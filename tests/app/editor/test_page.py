@@ -225,6 +225,23 @@ def test_a_full_disk_is_shown_until_the_work_is_written(page, session, monkeypat
     assert len(session_file.read(session.files.session).objects[0].strokes) == 1
 
 
+def test_a_failed_save_is_shown_until_one_succeeds(page, session):
+    session.files.outputs["mask"].mkdir()
+    page.keyboard.press("s")
+    page.wait_for_selector("#notice:has-text('two.mask.png')")
+    session.files.outputs["mask"].rmdir()
+    page.keyboard.press("s")
+    page.wait_for_selector("#notice", state="hidden")
+
+
+def test_the_photo_has_room_on_any_screen(page):
+    for width, height in (360, 640), (740, 360), (800, 600), (2560, 1440):
+        page.set_viewport_size({"width": width, "height": height})
+        stage = page.locator("#stage").bounding_box()
+        assert stage["width"] > width / 2 and stage["height"] > height / 3
+        assert page.evaluate("document.body.scrollWidth") <= width
+
+
 def test_the_private_file_leads_to_the_page(browser, address, monkeypatch):
     opened = queue.Queue()
     monkeypatch.setattr(webbrowser, "open", opened.put)
