@@ -45,7 +45,8 @@ def test_a_namesake_in_another_folder_is_neither_done_nor_exported(reopen, photo
     shutil.copytree(photos, "others")
     assert reopen("others").progress == b"d...."  # a copy of the picture has the same mask
     io.write_image("others/a.png", photo[::-1])
-    assert (others := reopen("others")).progress == b"....."
+    others = reopen("others")
+    assert others.progress == b"....."
     with pytest.raises(ValueError, match="nothing to export"):
         others.export()
 
