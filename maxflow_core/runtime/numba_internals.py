@@ -7,9 +7,13 @@ Each part saves real time, and applies only to our own functions:
 - numba optimises every function, and makes machine code for it, together with all that it calls.
   A helper five calls deep would be compiled six times, though only the kernel's copy ever runs.
 - numba's cache is given `KernelFiles` to store in, which notices edits to a kernel's helpers.
+- Before it loads a cached function, numba imports all that it could compile and every installed
+  extension, which takes a fifth of a second. Ours load without that. numba still does it for
+  any other function, and before it compiles one of ours.
 """
 
 import contextlib
+import functools
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -23,7 +27,7 @@ from numba.core.compiler import Compiler
 
 from maxflow_core.runtime.kernel_cache import KernelFiles
 
-_NEWEST_TESTED = (0, 68)
+_IS_TESTED = numba.version_info.short <= (0, 68)
 
 
 class _UnfinishedLibrary(JITCodeLibrary):
@@ -51,21 +55,45 @@ class _HelperCompiler(Compiler):
         super().__init__(typing, target, _UnfinishedLibrary(target.codegen(), "helper"), *rest)
 
 
-class _LoggingCache(caching.NullCache):
-    """Logs each compile, so that a program can say why it has paused."""
+class _KernelCache(caching.NullCache):
+    """Loads and saves a kernel. It logs each compile, so that a program can say why it pauses."""
 
-    def __init__(self, name: str, cache: Any) -> None:
-        self.name, self.cache = name, cache
+    def __init__(self, kernel: Any) -> None:
+        self.kernel = kernel
+
+    @functools.cached_property
+    def stored(self) -> Any:
+        """numba's cache with our files, in the first folder that it can write to, or None."""
+        try:
+            cache: Any = caching.FunctionCache(self.kernel.py_func)
+        except RuntimeError:
+            return None
+        cache._cache_file = KernelFiles(Path(cache.cache_path), self.kernel, serialize.dumps)
+        return cache
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        compiled = self.cache.load_overload(sig, target_context)
-        if compiled is None:
-            logging.getLogger("maxflow_core").info("compiling %s", self.name)
-        return compiled
+        if self.stored:
+            key = self.stored._index_key(sig, target_context.codegen())
+            if payload := self.stored._cache_file.load(key):
+                if not _IS_TESTED or _calls_runtime(payload):
+                    target_context.refresh()
+                return self.stored._impl.rebuild(target_context, payload)
+        logging.getLogger("maxflow_core").info("compiling %s", self.kernel.__name__)
+        return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        with contextlib.suppress(OSError):
-            self.cache.save_overload(sig, cres)
+        if self.stored:
+            with contextlib.suppress(OSError):
+                self.stored.save_overload(sig, cres)
+
+
+def _calls_runtime(payload: Any) -> bool:
+    """Whether a stored kernel needs numba's runtime, which only the full import sets up.
+
+    That happens if it shares a routine of numba's that the host program had compiled first.
+    """
+    _, _, (machine_code, _) = payload[0]
+    return b"NRT_" in machine_code
 
 
 _NO_RUNTIME: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
@@ -73,20 +101,16 @@ HELPER_OPTIONS = {**_NO_RUNTIME, "no_cpython_wrapper": True, "pipeline_class": _
 
 
 def cached_kernel(function: Callable[..., Any], **options: Any) -> Any:
-    """`numba.jit` with our cache, in the first folder that numba finds writable, if any."""
+    """`numba.jit` with our cache, and without numba's search for extensions."""
     kernel: Any = numba.jit(**options, **_NO_RUNTIME)(function)
-    try:
-        cache: Any = caching.FunctionCache(function)
-        cache._cache_file = KernelFiles(Path(cache.cache_path), kernel, serialize.dumps)
-    except RuntimeError:
-        cache = caching.NullCache()
-    kernel._cache = _LoggingCache(function.__name__, cache)
+    kernel._cache = _KernelCache(kernel)
+    kernel._compilation_chain_init_hook = lambda: None
     return kernel
 
 
 def check() -> None:
     """On a numba newer than any tested, try all of the above, and raise if some part fails."""
-    if numba.version_info.short <= _NEWEST_TESTED:
+    if _IS_TESTED:
         return
     # Setting an attribute that numba has renamed would do nothing, and raise nothing.
     has_hooks = hasattr(_doubled, "_cache")

@@ -156,6 +156,26 @@ def test_the_host_s_own_numba_code_is_unchanged():
         share(Theirs(*range(8)), 0)
 
 
+def printed_by(code, cache):
+    """What a new process prints, with this folder as its kernel cache."""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+    root = Path(mc.__file__).parents[1]
+    return subprocess.check_output([sys.executable, "-c", code], cwd=root, env=environment).decode()
+
+
+def test_a_cached_kernel_loads_without_the_compiler_and_the_host_still_compiles(tmp_path):
+    start = "import sys, numba, numpy as np\n"
+    host = "print(numba.njit(lambda a: np.cumsum(a)[-1] + max(a[0], 0))(np.arange(4)))\n"
+    ours = """
+from maxflow_core.residual.closure import total_excess
+print(total_excess(np.array([3, -1, 4])))
+"""
+    assert printed_by(start + host + ours, tmp_path).split() == ["6", "7"]
+    imported = "print('numba.np.linalg' in sys.modules)\n"
+    later = printed_by(start + ours + imported + host, tmp_path).split()
+    assert later == ["7", str(numba.version_info.short > (0, 68)), "6"]
+
+
 def in_a_later_numba(change, then, cache):
     """What a new process prints, if it runs `then` on a numba that has seen this change."""
     code = f"""
@@ -166,9 +186,7 @@ logging.basicConfig(level="WARNING", stream=sys.stdout)
 import maxflow_core as mc
 {then}
 """
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
-    root = Path(mc.__file__).parents[1]
-    return subprocess.check_output([sys.executable, "-c", code], cwd=root, env=environment).decode()
+    return printed_by(code, cache)
 
 
 def test_a_later_numba_s_private_parts_are_used_if_they_work(tmp_path):
