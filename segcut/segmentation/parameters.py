@@ -34,16 +34,10 @@ STRONGEST_COLOUR = 6.0  # Nats. Tails are not Gaussian: more lets one odd pixel 
 
 # The boundary
 
-ALONG_AN_EDGE = (
-    0.03  # Share of its price paid at any contrast. Less lets outlines wander in texture.
-)
-PRICE_PER_WIDTH = (
-    0.33  # Nats a pixel of outline, per pixel of the object's width. More loses limbs.
-)
+ALONG_AN_EDGE = 0.03  # Share of its price paid at any contrast. Less lets outlines wander.
+PRICE_PER_WIDTH = 0.33  # Nats a pixel of outline, per pixel of an object's width. More loses limbs.
 LEAST_PIECE = 0.3  # Share of the main piece's evidence that another needs. Less keeps clutter.
-PINHOLE = (
-    0.001  # Share of the object's area. A smaller hole is a glint or a blemish, and is filled.
-)
+PINHOLE = 0.001  # Share of the object's area. A smaller hole is taken for a glint, and is filled.
 
 # Colour evidence: the thumbnail, and the labels that are first found on it
 
@@ -131,6 +125,4 @@ LEARNED_PIECE = 0.03  # As LEAST_PIECE. Low, as the head sees one thing on both 
 UNMARKED_PIECE = 0.2  # The same where other pieces have marks. Less takes look-alikes too.
 PRIOR_CLICKS = 6  # Clicks on each side that stand for a prior. More hand its mistakes to the head.
 LEARNED_PRIOR = 0.5  # Of a prior's log odds beside the head's. More keeps the prior's outline.
-SIMILAR_PATCH = (
-    0.7  # Share of the marked object's own likeness that another needs. Less takes more.
-)
+SIMILAR_PATCH = 0.7  # Share of a marked object's own likeness that another needs. Less takes more.

@@ -53,8 +53,12 @@ class Survey:
         # Shading is a change of brightness, but an edge may be one of hue alone.
         flat, edges = squares[0] <= faintest**2, np.sum(squares, axis=0) > strongest**2
         shaded = ~flat & ~ndimage.maximum_filter(edges, 5)
-        plain = flat.mean() >= tuned.LEAST_FLAT
-        return bool(plain and shaded.sum() <= tuned.MOST_SHADING * edges.sum())
+        n_cells, n_flat, n_shaded, n_edges = (
+            self._thumbnail.hints.heeded(cells).sum()
+            for cells in (np.ones_like(flat), flat, shaded, edges)
+        )
+        plain = n_flat >= tuned.LEAST_FLAT * n_cells
+        return bool(plain and n_shaded <= tuned.MOST_SHADING * n_edges)
 
     def _even(self, pixels: np.ndarray) -> Floats:
         """Colours without the gain on hue, which is where a JPEG's artefacts are strongest."""
@@ -74,8 +78,11 @@ class Survey:
             for down in (0, 1)
             for across in (0, 1)
         )
-        details = np.linalg.norm(a - b - c + d, axis=0).reshape(4, 16, 4, 16) / 2
-        return float(np.median(details, axis=(1, 3)).min()) / 0.6745
+        details = np.linalg.norm(a - b - c + d, axis=0) / 2
+        if (ignored := self._scene.hints.ignored) is not None:
+            details[ignored[np.ix_(rows, columns)]] = np.inf
+        quietest = float(np.median(details.reshape(4, 16, 4, 16), axis=(1, 3)).min())
+        return quietest / 0.6745 if np.isfinite(quietest) else 0
 
 
 def _median(values: Floats, axis: int) -> Floats:

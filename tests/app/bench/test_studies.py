@@ -82,9 +82,9 @@ def test_scaling(study, photo):
 
 def test_startup(study):
     Image.fromarray(255 * np.eye(4, dtype=np.uint8).repeat(2, 0)).save("tiny.png")
-    helped, segmented = study("startup", "tiny.png")
-    assert (helped["kernels compiled"], segmented["compiled again"]) == ("0", "0")
-    assert positive([segmented], "kernels compiled")
+    helped, in_colour, *_ = rows = study("startup", "tiny.png", REPEATS=1)
+    assert helped["kernels compiled"] == "0" and positive([in_colour], "kernels compiled")
+    assert {row["compiled again"] for row in rows} == {"0"} and positive(rows, "warm s")
 
 
 def test_strokes(study, photo):

@@ -55,8 +55,7 @@ def test_what_holds_no_data_is_left_out(cli, count, gap):
     write_image("lost.png", lost.astype(np.uint8))
     ignore = ("--ignore", "lost.png") if gap == "--ignore" else ()
     outputs = "-o", "m.tif", "--cutout", "c.tif", "--crop", "--overlay", "o.png"
-    hints = *BOX, "--background-click", "25,25"
-    assert cli("segment", "a.tif", *hints, *ignore, *outputs).status == 0
+    assert cli("segment", "a.tif", *BOX, *ignore, *outputs).status == 0
     with rasterio.open("m.tif") as mask, rasterio.open("c.tif") as cutout:
         np.testing.assert_array_equal(mask.read(1) > 0, RING & ~lost)
         assert cutout.count == count and cutout.xy(0, 0) == pytest.approx(mask.xy(11, 11))
