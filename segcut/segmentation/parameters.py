@@ -122,7 +122,6 @@ BOX_ZOOM = 0.25  # Share of a box's view. The box is loose around less, and gets
 STRONGEST_ODDS = 8.0  # Nats. The head is overconfident beyond this.
 LEARNED_PRICE = 3.0  # Nats for an outline as long as a pixel of the head's. More loses thin parts.
 LEARNED_PIECE = 0.03  # As LEAST_PIECE. Low, as the head sees one thing on both sides of another.
-UNMARKED_PIECE = 0.2  # The same where other pieces have marks. Less takes look-alikes too.
 PRIOR_CLICKS = 6  # Clicks on each side that stand for a prior. More hand its mistakes to the head.
 LEARNED_PRIOR = 0.5  # Of a prior's log odds beside the head's. More keeps the prior's outline.
 SIMILAR_PATCH = 0.7  # Share of a marked object's own likeness that another needs. Less takes more.

@@ -57,8 +57,7 @@ class Photo:
 
     def _terms(self, hints: Hints, odds: Odds) -> Terms:
         price = tuned.LEARNED_PRICE * geometric_mean(odds.finest.cell)
-        least_piece = tuned.UNMARKED_PIECE if hints.on_objects.any() else tuned.LEARNED_PIECE
-        tidying = Tidying(None if hints.similar else least_piece)
+        tidying = Tidying() if hints.similar else Tidying(tuned.LEARNED_PIECE, attached=True)
         return Terms(self._space, (odds,), price, tidying, tuned.LEARNED_PRIOR)
 
     def _odds(self, hints: Hints, threads: int | None, quick: bool) -> Odds:
