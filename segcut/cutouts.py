@@ -1,15 +1,15 @@
 """Cut-outs: the object alone, with a soft edge that carries none of the old background."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
 
+from segcut.geometry import Window, bounds
 from segcut.pixels import display_range, full_scale, split_alpha, to_depth
 
-Window = tuple[slice, ...]
 Pixels = tuple[np.ndarray, ...]  # rows and columns
 
 TILE = 128  # the edge is matted in tiles, so that the work follows its length and not the area
@@ -47,8 +47,8 @@ def matte(
     Each is taken as a mix of the colours just inside and just outside. The part that came from
     outside is then taken away, as in Forte and Pitié (2021).
     """
-    inside = ndimage.minimum_filter(mask, 2 * radius + 1)
-    outside = ~ndimage.maximum_filter(mask, 2 * radius + 1)
+    inside = ~widened(~mask, radius)
+    outside = ~widened(mask, radius)
     band = np.nonzero(~(inside | outside))
     colours = planes[:, band[0], band[1]]
     front = nearby_colour(planes, inside, mask, radius, band)
@@ -80,7 +80,22 @@ def nearby_colour(
 
 
 def blurred(planes: np.ndarray, sigma: float) -> np.ndarray:
-    return ndimage.gaussian_filter(planes, sigma, truncate=3, axes=(-2, -1))
+    """On a tile, two matrix products are quicker than SciPy's filters, and need no import."""
+    rows, columns = (gaussian(length, sigma) for length in planes.shape[-2:])
+    return rows @ planes @ columns.T
+
+
+def widened(mask: np.ndarray, radius: int) -> np.ndarray:
+    """The blur reaches three sigmas, so this is the mask grown by a square."""
+    return blurred(mask.astype(np.float32), radius / 3) > 0
+
+
+@lru_cache(64)
+def gaussian(length: int, sigma: float) -> np.ndarray:
+    """The weight of each pixel in a line (columns) in the blurred value of each (rows)."""
+    distance = np.abs(np.subtract.outer(range(length), range(length)))
+    weights = np.exp(-0.5 * (distance / sigma) ** 2) * (distance <= 3 * sigma + 0.5)
+    return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def tiles_on_edge(mask: np.ndarray, radius: int) -> Iterator[tuple[Window, Window]]:
@@ -98,13 +113,7 @@ def tile_at(corner: Sequence[int], margin: int) -> Window:
 
 def cropped(cutout: np.ndarray) -> np.ndarray:
     """The smallest part of a cut-out that holds all that is visible."""
-    return cutout[extent_of(cutout[..., -1] > 0)]
-
-
-def extent_of(mask: np.ndarray) -> Window:
-    """The smallest window around a mask; the whole picture if it is empty."""
-    extents = ndimage.find_objects(mask.view(np.uint8))
-    return extents[0] if extents else (slice(None),) * mask.ndim
+    return cutout[bounds(cutout[..., -1] > 0)]
 
 
 def cut_out_volume(volume: np.ndarray, mask: np.ndarray) -> np.ndarray:

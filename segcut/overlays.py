@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from segcut.pixels import COLOURS as COLOURS
 from segcut.pixels import as_rgb, colour_of, display_range, flatten, rescale, split_alpha, to_rgba8
 
 SLICES = 5  # along each axis

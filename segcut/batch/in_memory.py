@@ -11,6 +11,7 @@ import numpy as np
 import maxflow_core as mc
 import segcut
 from segcut import io
+from segcut.batch import products
 from segcut.batch.job import Job, Report
 from segcut.batch.marking import count_objects, names_several_objects, read_hints
 from segcut.batch.outputs import annotate, check_outputs
@@ -76,8 +77,7 @@ def respaced(job: Job, picture: io.Picture) -> io.Picture:
 def cut_once(job: Job, picture: io.Picture, hints: Mapping[str, Any]) -> "Segmentation":
     boxes = job.settings.boxes
     options: dict[str, Any] = {"spacing": picture.spacing, **job.settings.options, **hints}
-    if options.get("features", "auto") == "auto" and (picture.is_scientific or picture.has_bands):
-        options["features"] = "colour"  # the network knows only photographs
+    options["features"] = picture.features_for(options.get("features", "auto"))
     return segcut.segment(
         picture.pixels,
         box=(list(boxes) if boxes[1:] else boxes[0]) if boxes else None,
@@ -112,8 +112,6 @@ def cut_each_time(job: Job, picture: io.Picture, hints: Mapping[str, Any]) -> "S
 def write_outputs(
     job: Job, picture: io.Picture, result: "Segmentation", names: Mapping[int, str], several: bool
 ) -> None:
-    from segcut.batch import products  # only now, so that a refusal never waits for SciPy
-
     settings = job.settings
     if path := job.outputs.get("mask"):
         if several:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from segcut import io
-from segcut.cutouts import cropped, cut_out, cut_out_volume, extent_of
+from segcut.cutouts import cropped, cut_out, cut_out_volume
+from segcut.geometry import bounds
 from segcut.io.writing import ARRAY_FORMATS
-from segcut.overlays import photo_overlay, volume_overlay
 from segcut.pixels import Colour, as_rgb, flatten
 
 
@@ -48,7 +48,7 @@ def write_cutout(
     if suffix in ARRAY_FORMATS and (is_measured or (is_for_data(suffix) and suffix != ".npy")):
         cut = replace(picture, pixels=cut_out_volume(picture.pixels, mask), missing=~mask)
         can_crop = crop and not picture.is_volume and not picture.headers.keys() & {"nifti"}
-        io.write_picture(path, cut[extent_of(mask)] if can_crop else cut)
+        io.write_picture(path, cut[bounds(mask)] if can_crop else cut)
         return
     cutout = cut_out(picture.as_photo(), mask)
     if crop:
@@ -64,6 +64,8 @@ def write_overlay(
     path: Path, picture: io.Picture, labels: np.ndarray, box: ArrayLike | None
 ) -> None:
     """Of a time-lapse of volumes, the first."""
+    from segcut.overlays import photo_overlay, volume_overlay  # SciPy is slow to import
+
     shown = replace(picture, pixels=picture.as_photo(), missing=None, has_bands=False)
     if picture.is_volume:
         volume, regions = (

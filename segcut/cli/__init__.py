@@ -8,12 +8,12 @@ import atexit
 import gc
 import io
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from segcut.cli.bench import bench
 from segcut.cli.console import (
     MISTAKES,
     complain,
@@ -22,37 +22,24 @@ from segcut.cli.console import (
     plain_warnings,
     terminating_as_interrupted,
 )
-from segcut.cli.edit import edit
-from segcut.cli.evaluate import evaluate
-from segcut.cli.generate import generate
-from segcut.cli.segment import segment
-from segcut.cli.solve import solve
-from segcut.cli.solvers import solvers
-from segcut.cli.stereo import stereo
 
-COMMANDS: list[Callable[..., None]] = [
-    segment,
-    edit,
-    stereo,
-    solve,
-    solvers,
-    generate,
-    bench,
-    evaluate,
-]
-
+COMMANDS = ["segment", "edit", "stereo", "solve", "solvers", "generate", "bench", "evaluate"]
 INTERRUPTED = 130  # what shells report for Ctrl-C
+YOUNG_OBJECTS = 200_000  # between collections; importing numpy and numba makes about as many
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if arguments is None:  # the process is ours
+        arguments = sys.argv[1:]
+        collect_seldom()
+    arguments = list(arguments) or ["--help"]
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name may not fit its encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-    atexit.register(gc.freeze)  # collecting numba's objects would take a fifth of a short run
     try:
         with plain_logs(), plain_warnings(), terminating_as_interrupted():
-            status = build_app()(arguments, prog_name="segcut", standalone_mode=False) or 0
+            app = build_app(arguments[:1] if arguments[0] in COMMANDS else COMMANDS)
+            status = app(arguments, prog_name="segcut", standalone_mode=False) or 0
     except typer.TyperException as error:
         complain(error.format_message())
         return error.exit_code
@@ -66,7 +53,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def build_app() -> typer.Typer:
+def collect_seldom() -> None:
+    """Searching the libraries' objects for garbage would take a quarter of a short run."""
+    gc.set_threshold(YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
+
+
+def build_app(commands: list[str]) -> typer.Typer:
+    """The command line with only these subcommands, as each takes time to import."""
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -74,8 +68,8 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": british},
     )
     app.callback()(overview)
-    for command in COMMANDS:
-        app.command()(command)
+    for name in commands:
+        app.command()(getattr(import_module(f"{__name__}.{name}"), name))
     return app
 
 

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from maxflow_core.runtime.run import usable_cores
-from segcut.batch.chunked import run_store_job
 from segcut.batch.in_memory import annotate_finished, run_job
 from segcut.batch.job import Job, Report
 from segcut.batch.outputs import write_annotations
@@ -103,6 +101,8 @@ def run_on_threads(jobs: list[Job], workers: int) -> Iterator[Report | Failure]:
     if min(workers, len(jobs)) <= 1:
         yield from map(attempt, jobs)
         return
+    from multiprocessing.pool import ThreadPool
+
     # This pool's threads are daemons, so Ctrl-C does not wait for the files in progress.
     with ThreadPool(workers) as pool:
         yield from pool.imap(attempt, map(on_one_thread, jobs))
@@ -117,6 +117,8 @@ def on_one_thread(job: Job) -> Job:
 def attempt(job: Job, on_cluster: bool = False) -> Report | Failure:
     try:
         if is_store(job.image):
+            from segcut.batch.chunked import run_store_job
+
             return run_store_job(job, partial(tell_round, job.image), on_cluster=on_cluster)
         return run_job(job)
     except MISTAKES as error:

@@ -39,10 +39,13 @@ def explain(error: BaseException) -> str:
 
 @contextmanager
 def progress_bar(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Show a bar while the block runs, if stderr is a terminal; yield the function that steps it.
+    """Show a bar while the block runs, and yield the function that steps it.
 
-    Lines printed meanwhile appear above the bar.
+    There is none for a single step, or unless stderr is a terminal. Lines appear above the bar.
     """
+    if total == 1 or not sys.stderr.isatty():
+        yield lambda: None
+        return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -52,7 +55,6 @@ def progress_bar(description: str, total: int | None = None) -> Iterator[Callabl
         console=Console(stderr=True, soft_wrap=True),
         transient=True,
         redirect_stdout=sys.stdout.isatty(),
-        disable=not sys.stderr.isatty(),
     ) as progress:
         task = progress.add_task(description, total=total)
         yield lambda: progress.advance(task)

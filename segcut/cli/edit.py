@@ -9,10 +9,12 @@ import typer
 from segcut.cli.console import note
 from segcut.cli.options import (
     BackgroundColours,
-    Box,
+    Boxes,
     Features,
     ObjectColours,
     Scribbles,
+    each_of,
+    given,
     hint,
     output,
 )
@@ -28,7 +30,7 @@ def edit(
     image: Annotated[
         Path, typer.Argument(metavar="IMAGE|FOLDER", help="A photo, or a folder of them.")
     ],
-    box: Box = None,
+    boxes: Boxes = None,
     scribbles: Scribbles = None,
     prior: Annotated[Path | None, hint("A rough mask, or probabilities, to start from.")] = None,
     object_colours: ObjectColours = None,
@@ -61,17 +63,13 @@ def edit(
     from segcut.editor.places import Options
 
     outputs = given(mask=mask, cutout=cutout, scribbles=save_scribbles, annotations=annotations)
-    colours = tuple(object_colours or ()), tuple(background_colours or ())
-    options = Options(given(scribbles=scribbles, prior=prior), outputs, box, features, *colours)
-    folder = Folder(image, options)
+    hints = given(scribbles=scribbles, prior=prior)
+    colours = each_of(object_colours), each_of(background_colours)
+    folder = Folder(image, Options(hints, outputs, each_of(boxes), features, *colours))
     if not folder.places.is_folder:
         folder.session(0)  # so that a mistake is reported here, and not in the page
     serve(folder, port, browse=not no_browser)
     finish(folder, export=annotations is not None)
-
-
-def given(**paths: Path | None) -> dict[str, Path]:
-    return {kind: path for kind, path in paths.items() if path}
 
 
 def serve(folder: "Folder", port: int, *, browse: bool) -> None:

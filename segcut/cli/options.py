@@ -49,6 +49,15 @@ def parse_features(text: str) -> str:
     return features
 
 
+def given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def each_of(repeated: list[str] | None) -> tuple[Any, ...]:
+    """The parsed values of an option that may repeat, which typer lets us declare only as text."""
+    return tuple(repeated or ())
+
+
 Features = Annotated[
     str,
     tuning(
@@ -57,13 +66,13 @@ Features = Annotated[
         metavar="auto|learned|colour",
     ),
 ]
-Box = Annotated[
-    Any,
-    typer.Option(
-        parser=parse_box,
+Boxes = Annotated[
+    list[str] | None,
+    hint(
+        "A box around an object, in pixels from the top left; one for each object.",
+        "--box",
         metavar="X0,Y0,X1,Y1",
-        help="A box around the object, in pixels from the top left.",
-        rich_help_panel=HINTS,
+        parser=parse_box,
     ),
 ]
 Scribbles = Annotated[

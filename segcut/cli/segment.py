@@ -7,12 +7,14 @@ import typer
 
 from segcut.cli.options import (
     BackgroundColours,
+    Boxes,
     Features,
     ObjectColours,
     Scribbles,
+    each_of,
+    given,
     hint,
     output,
-    parse_box,
     parse_numbers,
     tuning,
 )
@@ -57,15 +59,7 @@ def segment(
         list[Path],
         typer.Argument(metavar="IMAGE", help="Files, folders or stores; - for standard input."),
     ],
-    boxes: Annotated[
-        list[str] | None,
-        hint(
-            "A box around an object, in pixels from the top left; one for each object.",
-            "--box",
-            metavar="X0,Y0,X1,Y1",
-            parser=parse_box,
-        ),
-    ] = None,
+    boxes: Boxes = None,
     clicks: Annotated[list[str] | None, click_on("object", "--click")] = None,
     background_clicks: Annotated[
         list[str] | None, click_on("background", "--background-click")
@@ -197,12 +191,3 @@ def segment(
         plan, workers=jobs, scheduler=scheduler, skip_existing=skip_existing, as_json=as_json
     ):
         raise typer.Exit(1)
-
-
-def given(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
-
-
-def each_of(repeated: list[str] | None) -> tuple[Any, ...]:
-    """The parsed values of an option that may repeat, which typer lets us declare only as text."""
-    return tuple(repeated or ())

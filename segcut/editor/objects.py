@@ -13,7 +13,7 @@ from segcut.editor.photo import Box
 from segcut.editor.runs import Runs
 from segcut.editor.strokes import Stroke
 from segcut.geometry import Labels, Mask
-from segcut.overlays import COLOURS
+from segcut.pixels import COLOURS
 from segcut.scribbles import BACKGROUND, OBJECT
 
 UNNAMED = "object"

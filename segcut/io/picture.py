@@ -159,6 +159,10 @@ class Picture(Metadata):
         plain: dict[str, Any] = dict.fromkeys(["channel_axis", "profile", "missing"])
         return replace(self, pixels=labels, names=names, has_bands=False, **plain)
 
+    def features_for(self, asked: str) -> str:
+        """The network knows only photographs, so to measurements "auto" means colour."""
+        return "colour" if asked == "auto" and (self.is_scientific or self.has_bands) else asked
+
     def as_photo(self) -> np.ndarray:
         """Grey or RGB pixels to show, with any alpha. What holds no data is transparent."""
         if not self.has_bands and self.missing is None:

@@ -13,8 +13,7 @@ import numpy as np
 from segcut.io import stores
 from segcut.io.atomic import PIPE, is_stream
 from segcut.io.axes import Arrangement, Request, Stored
-from segcut.io.formats import arrays, dicom, itk, labelme, nifti, photos
-from segcut.io.formats.tiff import pages
+from segcut.io.formats import arrays, dicom, itk, labelme, nifti, photos, tiff
 from segcut.io.limits import IN_CHUNKS, Refusal
 from segcut.io.names import STORE_SUFFIX, FileName, is_series, is_store, starts_as_dicom
 from segcut.io.picture import Picture
@@ -22,7 +21,7 @@ from segcut.io.picture import Picture
 # For each format: how to open it, and the suffix of a mask that keeps all it says.
 FORMATS = {
     "photo": (photos.open_photo, ".png"),
-    "tiff": (pages.open_tiff, ".tif"),
+    "tiff": (tiff.open_tiff, ".tif"),
     "npy": (arrays.open_npy, ".npy"),
     "hdf5": (arrays.open_hdf5, ".tif"),
     "nifti": (nifti.open_nifti, ".nii.gz"),
@@ -117,7 +116,7 @@ def sniff(file: IO[bytes]) -> str:
         raise Refusal("it is empty")
     signs = {
         "dicom": starts_as_dicom(start),  # first, as its preamble may be a TIFF header
-        "tiff": start.startswith(pages.SIGNATURES),
+        "tiff": start.startswith(tiff.SIGNATURES),
         "npy": start.startswith(arrays.NPY_SIGNATURE),
         "hdf5": start.startswith(arrays.HDF5_SIGNATURE),
         "nifti": start.startswith(nifti.GZIP_SIGNATURE) or nifti.nifti_version(start),

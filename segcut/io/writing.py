@@ -13,9 +13,8 @@ from PIL import Image, PngImagePlugin
 
 from segcut.extras import import_extra
 from segcut.io.atomic import atomic_path, is_stream
-from segcut.io.formats import arrays, itk, nifti
+from segcut.io.formats import arrays, itk, nifti, tiff
 from segcut.io.formats.photos import LABELS_NOTE
-from segcut.io.formats.tiff.writing import write_tiff
 from segcut.io.names import STORE_SUFFIX, FileName, suffix_of
 from segcut.io.picture import Picture
 from segcut.io.stores import write_store
@@ -47,7 +46,7 @@ PHOTO_FORMATS = {
 }
 # These hold any array as it is, volumes included.
 ARRAY_FORMATS = {
-    **dict.fromkeys([".tif", ".tiff", ".ome.tif", ".ome.tiff"], write_tiff),
+    **dict.fromkeys([".tif", ".tiff", ".ome.tif", ".ome.tiff"], tiff.write_tiff),
     ".npy": arrays.write_npy,
     **dict.fromkeys([".nii", ".nii.gz"], nifti.write_nifti),
     **dict.fromkeys([".nrrd", ".seg.nrrd", ".mha", ".mhd"], itk.write_itk),

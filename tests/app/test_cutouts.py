@@ -3,7 +3,8 @@ import pytest
 
 from segcut import cutouts
 from segcut.cutouts import cropped, cut_out
-from segcut.overlays import COLOURS, photo_overlay, volume_overlay
+from segcut.overlays import photo_overlay, volume_overlay
+from segcut.pixels import COLOURS
 
 RED, GREEN = np.array([200, 30, 30]), np.array([20, 220, 40])
 COVER = np.clip((60 - np.hypot(*(np.indices((150, 300)) - 75))) / 3 + 0.5, 0, 1)

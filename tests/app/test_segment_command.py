@@ -363,15 +363,15 @@ def test_a_run_that_is_cut_short(cli, monkeypatch, error, status, words):
     assert outcome.status == status and "Compiling" in notice and words in complaint
 
 
-def test_help_and_early_mistakes_import_no_numba():
+def test_help_and_early_mistakes_import_nothing_slow():
     script = """
 import sys
 from segcut.cli import COMMANDS, main
 for command in COMMANDS:
-    assert main([command.__name__, "--help"]) == 0
+    assert main([command, "--help"]) == 0
 for mistake in "", "missing.png", "disc.png --solver x", "disc.png -o nowhere/mask.png":
     assert main(["segment", *mistake.split()]) != 0
-assert "numba" not in sys.modules
+assert not {"numba", "scipy", "tifffile"} & set(sys.modules)
 """
     environment = os.environ | {"PYTHONPATH": str(Path(segcut.__file__).parents[1])}
     subprocess.run([sys.executable, "-c", script], env=environment, check=True)

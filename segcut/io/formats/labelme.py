@@ -8,13 +8,16 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
-from PIL import Image, ImageDraw
+from PIL import Image
 
 from segcut.io.axes import Request, Stored
 from segcut.io.limits import Refusal
+
+if TYPE_CHECKING:
+    from PIL.ImageDraw import ImageDraw
 
 JSON_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*\{")
 UNLABELLED = "__ignore__"
@@ -42,13 +45,15 @@ def open_labelme(file: IO[bytes], request: Request) -> Iterator[Stored]:
 def draw_shapes(
     shapes: list[dict[str, Any]], labels: Mapping[str, int], size: tuple[int, ...]
 ) -> np.ndarray:
+    from PIL.ImageDraw import Draw
+
     canvas = Image.new("I", (size[1], size[0]))
     for shape in shapes:
-        draw_shape(ImageDraw.Draw(canvas), shape, labels.get(shape["label"], 0))
+        draw_shape(Draw(canvas), shape, labels.get(shape["label"], 0))
     return np.array(canvas).astype(np.min_scalar_type(len(labels) + 1))
 
 
-def draw_shape(pen: ImageDraw.ImageDraw, shape: Mapping[str, Any], label: int) -> None:
+def draw_shape(pen: "ImageDraw", shape: Mapping[str, Any], label: int) -> None:
     points = [(float(x), float(y)) for x, y in shape["points"]]
     match shape.get("shape_type") or "polygon":
         case "polygon" | "oriented_rectangle":

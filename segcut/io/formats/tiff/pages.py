@@ -18,8 +18,6 @@ from segcut.io.limits import Refusal, check_numeric, check_size
 from segcut.io.names import name_on_disk
 from segcut.io.series import choose_series
 
-SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-
 
 @contextmanager
 def open_tiff(file: IO[bytes], request: Request) -> Iterator[Stored]:
