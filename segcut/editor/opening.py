@@ -3,9 +3,10 @@
 import filecmp
 import os
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, cycle, repeat
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from segcut.editor.session_file import Record
 from segcut.editor.tools import Tools
 from segcut.geometry import Mask
 from segcut.scribbles import BACKGROUND, OBJECT
+from segcut.segmentation.hints import check_box, warn_of_overhang
 
 Tell = Callable[[str], None]
 
@@ -75,33 +77,52 @@ def first_objects(
 
     New hints take the place of a saved mask, unless strokes beside it show that it was edited.
     """
-    markers = prior = None
-    if path := files.hints.get("scribbles"):
-        colours = {
-            "object_colours": options.object_colours,
-            "background_colours": options.background_colours,
-        }
-        markers = io.read_scribbles(path, picture.pixels, **colours)
-    if path := files.hints.get("prior"):
-        prior = io.read_prior(path, picture.shape)
-
-    strokes = files.outputs["scribbles"]
-    is_hinted = bool(options.box or files.hints)
+    markers, prior = read_hints(files, options, picture)
+    strokes, boxes = files.outputs["scribbles"], options.boxes
+    for box in boxes:
+        warn_of_overhang(box, picture.shape)
+    is_hinted = bool(boxes or files.hints)
     masks = saved_masks(files, picture, tell) if strokes.is_file() or not is_hinted else []
     if not masks:
-        return [tools.new_object(options.box, markers, prior)]
-    if markers is None:
-        markers = np.zeros(picture.shape, np.uint8)
+        own = (within(markers, box) if boxes[1:] else markers for box in boxes)
+        boxed = [tools.new_object(*hints, prior) for hints in zip(boxes, own, strict=True)]
+        return coloured(boxed or [tools.new_object(None, markers, prior)])
+    if not markers.any():
         with suppress(ValueError, OSError):  # there may be no file, or no strokes in it
-            markers = io.read_scribbles(strokes, picture.pixels)
+            markers = io.read_scribbles(strokes, picture.as_photo())
     tell(f"Opened the mask in {files.outputs['mask']}.")
-    return [
-        replace(
-            tools.new_object(options.box, agreeing(markers, mask), prior, mask=mask),
-            colour=PALETTE[index % len(PALETTE)],
+    return coloured(
+        tools.new_object(box, agreeing(markers, mask), prior, mask=mask)
+        for mask, box in zip(masks, chain(boxes, repeat(None)), strict=False)
+    )
+
+
+def read_hints(
+    files: Files, options: Options, picture: io.Picture
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The markers, and the prior if there is one."""
+    markers, prior = np.zeros(picture.shape, np.uint8), None
+    if path := files.hints.get("scribbles"):
+        markers = io.read_scribbles(
+            path,
+            picture.as_photo(),
+            object_colours=options.object_colours,
+            background_colours=options.background_colours,
         )
-        for index, mask in enumerate(masks)
-    ]
+    if path := files.hints.get("prior"):
+        prior = io.read_prior(path, picture)
+    return markers, prior
+
+
+def within(markers: np.ndarray, box: Sequence[int]) -> np.ndarray:
+    """The markers in one of several boxes."""
+    kept, window = np.zeros_like(markers), check_box(box, markers.shape)
+    kept[window] = markers[window]
+    return kept
+
+
+def coloured(objects: Iterable[Object]) -> list[Object]:
+    return [replace(each, colour=colour) for colour, each in zip(cycle(PALETTE), objects)]
 
 
 def saved_masks(files: Files, picture: io.Picture, tell: Tell) -> list[Mask]:
@@ -110,7 +131,7 @@ def saved_masks(files: Files, picture: io.Picture, tell: Tell) -> list[Mask]:
     if not path.is_file():
         return []
     try:
-        values = io.read_markers(path, picture.shape)
+        values = io.read_markers(path, picture)
     except (ValueError, OSError) as error:
         tell(f"{error}. Saving will replace it.")
         return []

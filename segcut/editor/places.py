@@ -18,7 +18,7 @@ class Options:
 
     hints: dict[str, Path] = field(default_factory=dict)  # any of "scribbles" and "prior"
     outputs: dict[str, Path] = field(default_factory=dict)  # any of OUTPUTS, and "annotations"
-    box: tuple[int, ...] | None = None
+    boxes: tuple[tuple[int, ...], ...] = ()  # one for each object
     features: str = "auto"
     object_colours: tuple[str, ...] = ()
     background_colours: tuple[str, ...] = ()
@@ -59,6 +59,7 @@ class Places:
             with suppress(FileNotFoundError):  # a folder of hints need not cover every picture
                 hints[kind] = self.plan.hint_for(image, kind)
         outputs = {kind: self._output(index, kind) for kind in OUTPUTS}
+        outputs["mask"] = self._keeping_place(image, outputs["mask"])
         if len(set(map(io.identity, outputs.values()))) < len(outputs):
             raise ValueError("the mask, the cut-out and the strokes need a file each")
         for kind, path in outputs.items():
@@ -75,6 +76,13 @@ class Places:
         if io.is_stream(mask):
             return Path(self.plan.names[self.images[index]] + session_file.SUFFIX)
         return mask.with_name(io.stem_of(mask).removesuffix(".mask") + session_file.SUFFIX)
+
+    def _keeping_place(self, image: Path, mask: Path) -> Path:
+        """A map or a scan has its mask named as by `segcut segment`, unless it has a PNG."""
+        if not is_folder(str(self.options.outputs.get("mask", "."))) or mask.exists():
+            return mask
+        suffix = io.mask_suffix(image)
+        return mask if suffix == io.STORE_SUFFIX else mask.with_suffix(suffix)
 
     def _output(self, index: int, kind: str) -> Path:
         return Path(self.patterns[kind].replace(NAME, self.plan.names[self.images[index]]))

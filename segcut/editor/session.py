@@ -38,7 +38,8 @@ class Session:
         self._features = (
             record.features if record and options.features == "auto" else options.features
         )
-        tools = Tools(Photo(picture.pixels, self._features, record.reduction if record else 0))
+        features = picture.features_for(self._features)
+        tools = Tools(Photo(picture.as_photo(), features, record.reduction if record else 0))
         first = (
             record.objects
             if record
@@ -52,7 +53,7 @@ class Session:
         self._mask_checksum = record.saved if record else None
         if record and record.saved and record.saved != opening.checksum(files.outputs["mask"]):
             self.tell(f"{files.outputs['mask']} no longer holds this mask. Save writes it again.")
-        if record and (options.box or files.hints):
+        if record and (options.boxes or files.hints):
             self.tell(f"Reopened {files.session} with its own hints. Delete it to start afresh.")
 
     @property
@@ -112,7 +113,8 @@ class Session:
     @cached_property
     def png(self) -> bytes:
         """The preview's pixels, as a PNG file."""
-        shown = self.editor.tools.photo.reduced(to_rgba8(self.picture.pixels))
+        photo = self.editor.tools.photo
+        shown = photo.reduced(to_rgba8(photo.image))
         return io.encode_png(io.Picture(shown, -1, profile=self.picture.profile))
 
     def _write_session(self) -> None:

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_array_equal
 
 from segcut import read_image, read_scribbles, samples
 from segcut.editor import parameters
 from segcut.editor.photo import Photo
 from segcut.editor.protocol import Protocol
-from segcut.io import write_image
+from segcut.io import read_picture, write_image
 
 STROKE = {"action": "background", "points": [[184, 60], [196, 60]], "radius": 3}
 SAVE = {"action": "save"}
+RIGHT = 160, 30, 220, 90
 SESSION = Path("two.session.json")
 
 
@@ -34,7 +36,7 @@ def test_looking_writes_nothing(folder):
 def test_every_hint_and_setting_comes_back(reopen, discs):
     write_image("prior.png", 200 * discs[0].astype(np.uint8))
     left = edited(
-        reopen(hints={"prior": Path("prior.png")}, box=(5, 5, 230, 110), features="colour"),
+        reopen(hints={"prior": Path("prior.png")}, boxes=[(5, 5, 230, 110)], features="colour"),
         STROKE,
         {"action": "smoothness", "value": 2.5},
         {"action": "describe", "name": "левый", "colour": "#102030"},
@@ -98,7 +100,24 @@ def test_a_mask_from_segment_is_opened_unless_there_are_new_hints(reopen, discs)
     labels = (1 + discs[0] + 2 * discs[1]).astype(np.uint8)
     write_image("two.mask.png", labels)
     assert_array_equal(reopen().session(0).editor.labels, labels)
-    assert_array_equal(reopen(box=(160, 30, 220, 90)).session(0).editor.labels, 1 + discs[1])
+    assert_array_equal(reopen(boxes=[RIGHT]).session(0).editor.labels, 1 + discs[1])
+
+
+def test_each_box_is_an_object(reopen, discs):
+    with pytest.warns(UserWarning, match="another size"):
+        editor = reopen(boxes=[(20, 30, 80, 900), RIGHT]).session(0).editor
+    assert_array_equal(editor.labels, 1 + discs[0] + 2 * discs[1])
+
+
+@pytest.mark.parametrize("channels", [2, 5])
+def test_a_microscopes_channels_are_not_alpha_and_its_mask_keeps_the_scale(reopen, discs, channels):
+    stains = np.random.default_rng(0).normal(100, 3, (channels, 120, 240)).astype(np.float32)
+    stains[1] -= 90 * discs[1]
+    stains[:, :9, :9] = np.nan
+    tifffile.imwrite("a.tif", stains, imagej=True, resolution=(4, 4), metadata={"unit": "um"})
+    edited(reopen("a.tif", boxes=[RIGHT]), SAVE)
+    assert read_picture("a.mask.tif").spacing == (0.25, 0.25)
+    assert_array_equal(read_image("a.mask.tif") > 0, discs[1])
 
 
 @pytest.mark.parametrize(
