@@ -162,6 +162,8 @@ def cut_store(
     try:
         cuts = [segment_in_chunks(scene, progress, spacing, **method) for scene in scenes]
     except ValueError as error:
+        if str(job.image) in str(error):
+            raise
         raise ValueError(f"{job.image}: {error}") from error
     return dict(zip(image.axes, chunk, strict=True)), cuts
 

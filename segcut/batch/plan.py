@@ -12,6 +12,7 @@ from segcut.io.names import HINT_SUFFIXES, is_series, visible
 NAME = "{name}"  # in an output's path, stands for the image's name
 # Files named as segcut names hints and outputs are not among a folder's images.
 SIDECARS = (".mask", ".cutout", ".overlay", ".scribbles", ".markers", ".prior", ".ignore")
+DEEPEST_SERIES = 4  # folders below the one that is named
 ILASTIK = {"markers": ("_Labels",), "prior": ("_Probabilities", "_Simple Segmentation")}
 
 
@@ -126,10 +127,19 @@ def find_images(inputs: list[Path]) -> list[Path]:
             continue
         found = [file for file in io.list_pictures(path) if not io.stem_of(file).endswith(SIDECARS)]
         found += filter(is_series, visible(path))
+        found = found or nested_series(path)
         if not found:
             raise ValueError(f"there are no images in the folder {path}")
         images += found
     return list({path.absolute(): path for path in images}.values())
+
+
+def nested_series(folder: Path) -> list[Path]:
+    """A scanner's disc keeps its slices in folders for each patient, study and series."""
+    for depth in range(2, DEEPEST_SERIES + 1):
+        if found := sorted(filter(is_series, folder.glob("/".join(["[!.]*"] * depth)))):
+            return found
+    return []
 
 
 def by_stem(folder: Path) -> dict[str, list[Path]]:

@@ -154,9 +154,10 @@ def as_record(report: Report) -> str:
 
 
 def summarise(report: Report) -> str:
-    found = f"the mask covers {report.coverage:.1%}" if report.objects else "the mask is empty"
+    share = f"{report.coverage:.1%}" if report.coverage >= 0.001 else "under 0.1%"
+    found = f"the mask covers {share}" if report.objects else "the mask is empty"
     if report.objects > 1:
-        found = f"{report.objects} objects cover {report.coverage:.1%}"
+        found = f"{report.objects} objects cover {share}"
     hints = " and ".join(report.hints) or "no hints"
     method = [describe_size(report.shape), hints, f"{report.features} features", report.solver]
     return (

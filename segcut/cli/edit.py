@@ -49,7 +49,7 @@ def edit(
         typer.Option(min=0, max=65535, metavar="N", show_default="a free one", help="The port."),
     ] = 0,
     no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
+        bool, typer.Option("--no-browser", metavar="", help="Only print the address.")
     ] = False,
 ) -> None:
     """Label photos by clicking and painting on them, in your browser.

@@ -9,11 +9,11 @@ HINTS, OUTPUTS, TUNING = "Hints", "Outputs", "Tuning"
 FEATURES = ("auto", "learned", "colour")
 
 
-def hint(text: str, *names: str, metavar: str | None = "FILE", **details: Any) -> Any:
+def hint(text: str, *names: str, metavar: str = "FILE", **details: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=HINTS, **details)
 
 
-def output(text: str, *names: str, metavar: str | None = "FILE") -> Any:
+def output(text: str, *names: str, metavar: str = "FILE") -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=OUTPUTS)
 
 

@@ -76,7 +76,7 @@ def segment(
     ] = None,
     ignore: Annotated[Path | None, hint("A mask of the pixels to leave out.")] = None,
     find_similar: Annotated[
-        bool, hint("Also take what looks like the marked objects.", "--find-similar", metavar=None)
+        bool, hint("Also take what looks like the marked objects.", "--find-similar", metavar="")
     ] = False,
     object_colours: ObjectColours = None,
     background_colours: BackgroundColours = None,
@@ -89,14 +89,12 @@ def segment(
     backdrop: Annotated[
         str | None, output("Put this colour behind the cut-out.", metavar="COLOUR")
     ] = None,
-    crop: Annotated[
-        bool, output("Crop the cut-out to the object.", "--crop", metavar=None)
-    ] = False,
+    crop: Annotated[bool, output("Crop the cut-out to the object.", "--crop", metavar="")] = False,
     save_graph: Annotated[
         str | None, output("The last cut's graph, as DIMACS; implies --exact.")
     ] = None,
     as_json: Annotated[
-        bool, output("Print one JSON object for each image.", "--json", metavar=None)
+        bool, output("Print one JSON object for each image.", "--json", metavar="")
     ] = False,
     features: Features = "auto",
     smoothness: Annotated[
@@ -106,7 +104,9 @@ def segment(
         int | None,
         tuning("Neighbours: 4 or 8 (usual) in a photo; 6 (usual) or 26 in a volume.", metavar="N"),
     ] = None,
-    exact: Annotated[bool, tuning("Cut at full size, not coarse to fine.", "--exact")] = False,
+    exact: Annotated[
+        bool, tuning("Cut at full size, not coarse to fine.", "--exact", metavar="")
+    ] = False,
     solver: Annotated[str, tuning("One of `segcut solvers`.", metavar="NAME")] = "auto",
     threads: Annotated[int | None, tuning("Threads for each cut.", min=1, metavar="N")] = None,
     channels: Annotated[
@@ -131,10 +131,11 @@ def segment(
         int | None, batches("Files to work on at once.", "-j", "--jobs", min=1, metavar="N")
     ] = None,
     skip_existing: Annotated[
-        bool, batches("Skip images whose outputs exist.", "--skip-existing")
+        bool, batches("Skip images whose outputs exist.", "--skip-existing", metavar="")
     ] = False,
     chunked: Annotated[
-        bool, batches("Cut a Zarr store in chunks, even if it fits in memory.", "--chunked")
+        bool,
+        batches("Cut a Zarr store in chunks, even if it fits in memory.", "--chunked", metavar=""),
     ] = False,
     scheduler: Annotated[
         str | None,

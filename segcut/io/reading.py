@@ -13,7 +13,7 @@ import numpy as np
 from segcut.io import stores
 from segcut.io.atomic import PIPE, is_stream
 from segcut.io.axes import Arrangement, Request, Stored
-from segcut.io.formats import arrays, dicom, itk, labelme, nifti, photos, tiff
+from segcut.io.formats import arrays, dicom, itk, labelme, nifti, nrrd, photos, tiff
 from segcut.io.limits import IN_CHUNKS, Refusal
 from segcut.io.names import STORE_SUFFIX, FileName, is_series, is_store, starts_as_dicom
 from segcut.io.picture import Picture
@@ -26,7 +26,7 @@ FORMATS = {
     "hdf5": (arrays.open_hdf5, ".tif"),
     "nifti": (nifti.open_nifti, ".nii.gz"),
     "dicom": (itk.open_dicom, ".nii.gz"),
-    "nrrd": (itk.open_nrrd, ".nrrd"),
+    "nrrd": (nrrd.open_nrrd, ".nrrd"),
     "metaimage": (itk.open_metaimage, ".mha"),
     "labelme": (labelme.open_labelme, ".png"),
 }
@@ -120,11 +120,12 @@ def sniff(file: IO[bytes]) -> str:
         "npy": start.startswith(arrays.NPY_SIGNATURE),
         "hdf5": start.startswith(arrays.HDF5_SIGNATURE),
         "nifti": start.startswith(nifti.GZIP_SIGNATURE) or nifti.nifti_version(start),
-        "nrrd": start.startswith(itk.NRRD_SIGNATURE),
+        "nrrd": start.startswith(nrrd.SIGNATURE),
         "metaimage": itk.METAIMAGE_START.match(start),
         "labelme": labelme.JSON_START.match(start),
     }
-    return next((kind for kind, found in signs.items() if found), "photo")
+    unsigned = "nifti" if nifti.pair_of(file) else "photo"
+    return next((kind for kind, found in signs.items() if found), unsigned)
 
 
 def open_input(path: Path) -> IO[bytes]:

@@ -1,4 +1,4 @@
-"""NRRD, MetaImage and single DICOM files, through SimpleITK."""
+"""MetaImage, single DICOM files and the decoding and writing of NRRD, through SimpleITK."""
 
 import re
 import shutil
@@ -19,7 +19,6 @@ from segcut.io.picture import Picture
 from segcut.io.place import SPACE, Place
 from segcut.io.units import conversion
 
-NRRD_SIGNATURE = b"NRRD000"
 METAIMAGE_START = re.compile(rb"(\w+ *=.*\n)*(ObjectType|NDims) *=")
 LPS = np.diag([-1.0, -1, 1, 1])  # between ITK's world and ours, in either direction
 AXES = "XYZT"  # ITK lists the fastest axis first; its arrays have it last
@@ -31,22 +30,11 @@ def simpleitk() -> Any:
 
 
 @contextmanager
-def open_nrrd(file: IO[bytes], request: Request) -> Iterator[Stored]:
-    header = file.read(HEADER_BYTES).replace(b"\r", b"").split(b"\n\n")[0].decode(errors="replace")
-    units = re.search(r'^(?:space )?units: .*?"([^"]+)"', header, re.M)
-    with on_disk(file) as path:
-        check_data_file(path, re.search(r"^data ?file: (.+)", header, re.M))
-        reader = read_header(path, "NrrdImageIO")
-        placed = re.search(r"^space directions:", header, re.M) is not None
-        stored = describe(reader, units[1] if units else "mm", placed=placed)
-        yield slicer.with_segments(stored, fields_of(reader))
-
-
-@contextmanager
 def open_metaimage(file: IO[bytes], request: Request) -> Iterator[Stored]:
     header = file.read(HEADER_BYTES).decode(errors="replace")
     with on_disk(file) as path:
-        check_data_file(path, re.search(r"^ElementDataFile *= *(.+)", header, re.M))
+        named = re.search(r"^ElementDataFile *= *(.+)", header, re.M)
+        check_data_file(path, named[1].strip() if named else "")
         yield describe(read_header(path, "MetaImageIO"))
 
 
@@ -69,8 +57,7 @@ def on_disk(file: IO[bytes]) -> Iterator[Path]:
         yield Path(copy.name)
 
 
-def check_data_file(header: Path, field: re.Match[str] | None) -> None:
-    name = field[1].strip() if field else "LOCAL"
+def check_data_file(header: Path, name: str) -> None:
     is_one_file = not re.match(r"LOCAL$|LIST|.*%", name, re.I)
     if is_one_file and not (header.parent / name).exists():
         raise Refusal(f"its data file {name} is missing")

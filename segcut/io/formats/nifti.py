@@ -11,6 +11,7 @@ import numpy as np
 from segcut.extras import import_extra
 from segcut.io.axes import Request, Stored
 from segcut.io.limits import Refusal, check_numeric
+from segcut.io.names import name_on_disk
 from segcut.io.picture import Picture
 from segcut.io.place import SPACE, Place
 from segcut.io.units import conversion, find_unit
@@ -28,7 +29,9 @@ def open_nifti(file: IO[bytes], request: Request) -> Iterator[Stored]:
     """The voxels in the file's own order, which the header's affine describes."""
     image = read_header(file)
     header, axes = image.header, AXES[: image.ndim]
-    check_numeric(image.get_data_dtype())
+    samples = len(image.get_data_dtype())  # RGB and RGBA voxels are records of bytes
+    if not samples:
+        check_numeric(image.get_data_dtype())
     unit, time_unit = (None if name == "unknown" else name for name in read_units(header))
     zooms = zip(axes[:4], header.get_zooms(), strict=False)
     place = None
@@ -36,9 +39,10 @@ def open_nifti(file: IO[bytes], request: Request) -> Iterator[Stored]:
         to_millimetres = np.diag([conversion(unit, "mm")] * 3 + [1])
         place = Place("patient", to_millimetres @ header.get_best_affine())
     yield Stored(
-        image.shape,
-        axes,
-        lambda: np.asarray(image.dataobj),
+        (*image.shape, samples or 1),
+        axes + "S",
+        lambda: read_voxels(image),
+        alpha=3 if samples == 4 else None,
         steps={axis: abs(float(zoom)) or 1.0 for axis, zoom in zooms},
         unit=unit or "mm",
         time_unit=time_unit,
@@ -48,7 +52,29 @@ def open_nifti(file: IO[bytes], request: Request) -> Iterator[Stored]:
     )
 
 
+def read_voxels(image: Any) -> np.ndarray:
+    voxels = np.asarray(image.dataobj)
+    return voxels[..., None].view(np.uint8) if voxels.dtype.names else voxels
+
+
+def pair_of(file: IO[bytes]) -> Path | None:
+    """The .hdr file, if this is one or the .img file beside it, which has no signature."""
+    path = name_on_disk(file)
+    if path is None or path.suffix not in (".hdr", ".img"):
+        return None
+    header = path.with_suffix(".hdr")
+    if not header.is_file():
+        return None
+    with header.open("rb") as opened:
+        start = opened.read(348)
+    return header if b"ni1\0" in start[344:] or start[4:8] == b"ni2\0" else None
+
+
 def read_header(file: IO[bytes]) -> Any:
+    if header := pair_of(file):
+        if not (data := header.with_suffix(".img")).is_file():
+            raise Refusal(f"its data file {data.name} is missing")
+        return import_extra("nibabel", "volumes", "NIfTI").load(header, mmap=False)
     compressed = file.read(2) == GZIP_SIGNATURE
     file.seek(0)
     stream = gzip.GzipFile(fileobj=file) if compressed else file
@@ -78,7 +104,7 @@ def write_nifti(path: Path, picture: Picture) -> None:
         shape = header.get_data_shape()
         fits = picture.channel_axis is None and picture.pixels.size == np.prod(shape)
         voxels = picture.pixels.reshape(shape) if fits else trimmed(picture.laid_out(AXES[:5]))
-        second = isinstance(header, nibabel.Nifti2Header)
+        second = header["sizeof_hdr"] == nibabel.Nifti2Header.sizeof_hdr
         kind = nibabel.Nifti2Image if second else nibabel.Nifti1Image
         image = kind(voxels, None, header, dtype=voxels.dtype)
         image.header["cal_min"] = image.header["cal_max"] = 0  # the input's display window

@@ -190,3 +190,60 @@ def test_a_scan_is_viewed_with_the_head_and_the_front_at_the_top(cli, orientatio
     sitk.WriteImage(sitk.DICOMOrient(oblique(LABELS), orientation), "a.nii")
     expected = sitk.GetArrayFromImage(sitk.DICOMOrient(oblique(LABELS), "RPI"))
     np.testing.assert_array_equal(as_viewed(read_picture("a.nii")).pixels, expected)
+
+
+IN_SPACE = {"space": "RAS", "space directions": [[1, 0, 0], [0, 1, 0], [0, 0, 2], [np.nan] * 3]}
+SEQUENCE = {"kinds": ["domain"] * 3 + ["list"], "axis 3 index type": "numeric"}
+
+
+@pytest.mark.parametrize(
+    "shape, header, axes, spacing",
+    [
+        ((5, 6, 7), {"kinds": ["space", "space", "time"], "spacings": [2, 3, 9]}, "TYX", (2, 3, 2)),
+        ((5, 6, 7), {"spacings": [9, 9, 0.5], "units": ["nm", "nm", "um"]}, "ZYX", (500, 9, 9)),
+        ((5, 6, 7, 2), IN_SPACE | {"kinds": ["space"] * 3 + ["time"]}, "ZYXT", (2, 1, 1, 1)),
+        ((5, 6, 7, 2), IN_SPACE | SEQUENCE, "ZYXT", (2, 1, 1, 1)),
+    ],
+)
+def test_the_kind_and_unit_of_each_axis_of_a_nrrd_file(cli, shape, header, axes, spacing):
+    voxels = np.random.default_rng(0).integers(0, 99, shape).astype(np.uint8)
+    nrrd.write("a.nrrd", voxels, dict(header))
+    picture = read_picture("a.nrrd")
+    assert picture.axes == axes and picture.spacing == pytest.approx(spacing)
+    np.testing.assert_array_equal(
+        picture.laid_out(axes.strip("T")[::-1] + "T" * ("T" in axes)), voxels
+    )
+    assert cli("segment", "a.nrrd").status == 0
+    assert nrrd.read("a.mask.nrrd")[0].squeeze().shape == shape
+
+
+def test_colour_voxels(cli):
+    colours = np.random.default_rng(0).integers(1, 255, (5, 6, 7, 4)).astype(np.uint8)
+    nrrd.write("a.nrrd", colours.T, {"kinds": ["RGBA-color"] + ["domain"] * 3})
+    records = colours.view([(name, "u1") for name in "RGBA"])[..., 0]
+    nibabel.save(nibabel.Nifti1Image(records, np.eye(4)), "b.nii")
+    for name in "a.nrrd", "b.nii":
+        picture = read_picture(name)
+        assert picture.has_alpha
+        np.testing.assert_array_equal(picture.pixels, colours)
+        assert cli("segment", name).status == 0
+    assert nibabel.load("b.mask.nii.gz").get_fdata().shape == records.shape
+
+
+@pytest.mark.parametrize("name", ["a.hdr", "a.img"])
+def test_nifti_in_two_files(cli, name):
+    sitk.WriteImage(oblique(LABELS), "a.hdr")
+    write_picture(Path("b.nii"), read_picture(name))
+    assert_same_place("b.nii", oblique(LABELS))
+
+
+def test_an_encoding_that_itk_lacks_is_named(cli):
+    nrrd.write("a.nrrd", LABELS, {"encoding": "bzip2"})
+    assert "bzip2" in cli("segment", "a.nrrd").err
+
+
+def test_the_series_on_a_scanners_disc_are_found(cli, series):
+    Path("disc/patient/study").mkdir(parents=True)
+    Path("ct").rename("disc/patient/study/head")
+    assert cli("segment", "disc").status == 0
+    assert nibabel.load("head.mask.nii.gz").shape == (64, 64, 30)

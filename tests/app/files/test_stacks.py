@@ -138,6 +138,13 @@ def test_an_imagej_stack_cut_off_half_way(cli, caplog, truncate):
     assert status == 1 and "truncated" in err and not caplog.records
 
 
+@pytest.mark.parametrize("bigtiff", [False, True])
+def test_an_ome_tiff_that_has_lost_only_its_description(cli, bigtiff):
+    tifffile.imwrite("a.ome.tif", stained(DISC, 5), bigtiff=bigtiff, metadata={"axes": "CYX"})
+    Path("a.ome.tif").write_bytes(Path("a.ome.tif").read_bytes()[:-100])
+    assert "truncated" in cli("segment", "a.ome.tif").err
+
+
 def test_axes_that_nothing_names_must_be_given(cli):
     np.save("a.npy", stained(BALL, 2).swapaxes(0, 1))
     assert "--axes ZCYX" in cli("segment", "a.npy").err

@@ -18,6 +18,8 @@ from segcut.io.limits import Refusal, check_numeric, check_size
 from segcut.io.names import name_on_disk
 from segcut.io.series import choose_series
 
+DESCRIPTION = 270  # the tag
+
 
 @contextmanager
 def open_tiff(file: IO[bytes], request: Request) -> Iterator[Stored]:
@@ -112,8 +114,20 @@ def check_complete(tiff: tifffile.TiffFile) -> None:
     handle.seek(tiff.pages.next_page_offset or 0)
     (next_page,) = struct.unpack(tiff.tiff.offsetformat, handle.read(tiff.tiff.offsetsize))
     end = max(map(sum, zip(last.dataoffsets, last.databytecounts, strict=True)))
-    if max(next_page + 1, end) > handle.size:
+    if max(next_page + 1, end, end_of_description(tiff)) > handle.size:
         raise Refusal("it is truncated")
+
+
+def end_of_description(tiff: tifffile.TiffFile) -> int:
+    """It names the axes and often comes last. If it is cut short, tifffile leaves it out."""
+    form, handle = tiff.tiff, tiff.filehandle
+    handle.seek(tiff.pages.first.offset)
+    (count,) = struct.unpack(form.tagnoformat, handle.read(form.tagnosize))
+    entries = struct.iter_unpack(form.tagheaderformat, handle.read(count * form.tagsize))
+    for code, _, length, value in entries:
+        if code == DESCRIPTION and length > form.offsetsize:
+            return struct.unpack(form.offsetformat, value)[0] + length
+    return 0
 
 
 def check_planes(tiff: tifffile.TiffFile, series: Any) -> None:
