@@ -67,8 +67,10 @@ def segment(
         volume. scikit-image's 1, 2 and 3 work too.
     exact : bool
         Cut a photo of more than 2.5 megapixels as one graph, instead of coarse to fine.
-    solver, threads
-        As in `maxflow_core.min_cut`.
+    solver : str
+        The max-flow algorithm, as in `maxflow_core.min_cut`.
+    threads : int, optional
+        The most threads that the network and the cuts may use. By default, every usable core.
 
     Returns
     -------
