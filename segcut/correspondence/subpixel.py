@@ -1,13 +1,14 @@
 """Whole disparities refined to fractions of a pixel.
 
-The cut has found the surfaces: neighbours that differ by at most one disparity lie on the same
-one. Each is now bent to where the views agree best, by Gauss-Newton steps (as in Horn and Schunck
+The cut has found the surfaces: neighbours that differ little in disparity lie on the same one.
+Each is now bent to where the views agree best, by Gauss-Newton steps (as in Horn and Schunck
 1981). Texture places a surface, and its plain parts carry on the slant around them.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import ndimage, sparse
-from scipy.sparse.linalg import cg
 
 _STEPS = 5
 _BLUR = 0.5  # pixels; it takes out the detail that interpolation cannot follow
@@ -15,15 +16,19 @@ _NOISE = 8  # levels; a pixel whose views differ by much more is not believed
 _MARGIN = 1  # pixels beside a jump in depth or a view's border, which the blur has spoilt
 # The sides of the squares, in pixels, over which each of these is taken to be constant.
 _SHADING = 11  # the difference in brightness between the views
-_SLANT = 11  # a surface's slant
+_SLANT = 15  # a surface's slant
 _DRIFT = 61  # the fraction of a row by which the rectification is off
 # What a squared pixel of disparity costs, in squared levels of mismatch: in a bend between
 # neighbours, and away from the whole disparity.
 _STIFFNESS = 150
 _ANCHOR = 0.1
+# The largest step in disparity within a surface: down a column, and along a row. The cut pays the
+# same for a step of any height, so it makes few and tall ones of a steep floor or road.
+_TERRACE = (4, 1)
 # A step of one disparity may be a true jump where the colour changes by more than this, in levels.
-_EDGE = 2
+_EDGE = 1.5
 _MOST_CHANGE = 1  # pixels
+_TOLERANCE = 1e-3  # the share of the load that a step may leave unbalanced
 
 
 def refined(
@@ -83,16 +88,40 @@ class _Surfaces:
         bends = np.concatenate(slants) - self.steps @ self.whole.ravel()
         system = self.stiffness + sparse.diags_array(weight.ravel() + _ANCHOR)
         load = force.ravel() + self.steps.T @ (self.springs * bends)
-        scaling = sparse.diags_array(1 / system.diagonal())
-        solution, _ = cg(system, load, change.ravel(), rtol=1e-3, M=scaling)
+        solution = _conjugate_gradients(system, load, change.ravel())
         return solution.reshape(change.shape).clip(-_MOST_CHANGE, _MOST_CHANGE)
+
+
+def _conjugate_gradients(
+    system: sparse.csr_array, load: np.ndarray, start: np.ndarray
+) -> np.ndarray:
+    """Solve a positive definite system, scaled by its diagonal.
+
+    SciPy's takes its dot products on BLAS's threads, which makes it five times slower when the
+    cores are busy, and makes its rounding depend on their number.
+    """
+    dot = partial(np.einsum, "i,i")
+    diagonal, enough = system.diagonal(), _TOLERANCE**2 * dot(load, load)
+    solution, residual = start.copy(), load - system @ start
+    direction, last = np.zeros_like(load), 1.0
+    for _ in range(len(load)):
+        if dot(residual, residual) <= enough:
+            break
+        scaled = residual / diagonal
+        size = dot(residual, scaled)
+        direction, last = scaled + size / last * direction, size
+        response = system @ direction
+        length = size / dot(direction, response)
+        solution += length * direction
+        residual -= length * response
+    return solution
 
 
 def _link_strengths(whole: np.ndarray, view: np.ndarray, axis: int) -> np.ndarray:
     """1 between equal disparities, 0 across a jump, and less the sharper the edge in between."""
     step = abs(np.diff(whole, axis=axis))
     contrast = abs(np.diff(view, axis=axis + 1)).max(axis=0)
-    return (step <= 1) / (1 + (step * contrast / _EDGE) ** 2)
+    return (step <= _TERRACE[axis]) / (1 + (step * contrast / _EDGE) ** 2)
 
 
 def _gradient(grey: np.ndarray) -> list[np.ndarray]:

@@ -4,11 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import segcut
 from segcut.bench.stereo_scenes import stereo_scenes
 from segcut.correspondence import census
 from segcut.correspondence.scoring import Truth
+from segcut.correspondence.subpixel import refined
 from tests.app.correspondence.scenes import slanted_wall, square_before_wall
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -56,6 +58,16 @@ def test_subpixel_turns_terraces_into_a_slope(method):
     assert np.array_equal(whole.occluded, fine.occluded)
     assert Truth(truth).errors(whole.disparity).mean() > 0.24
     assert Truth(truth).errors(fine.disparity).mean() < 0.05
+
+
+def test_subpixel_smooths_a_floor_across_terraces_two_disparities_tall():
+    y, x = np.indices((60, 120))
+    truth, whole = 2 + y / 5, 3.0 + 2 * (y // 10)
+    right = ndimage.gaussian_filter(np.random.default_rng(0).normal(128, 10, y.shape), 1)
+    left = ndimage.map_coordinates(right, (y, x - truth), mode="nearest")
+    fine = refined(left[None], right[None], whole, occluded=x < truth)
+    assert abs(whole - truth).mean() > 0.45
+    assert abs(fine - truth).mean() < 0.2
 
 
 def test_subpixel_keeps_a_jump_in_depth_sharp():
