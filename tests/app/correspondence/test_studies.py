@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from segcut.bench.studies import findings, kz2, middlebury
-from segcut.bench.studies.findings import cherkassky_goldberg, thesis
+from segcut.bench.studies.findings import cherkassky_goldberg, race
 from segcut.bench.studies.findings.trials import Trial, finding
 from tests.app.correspondence.scenes import square_before_wall
 
@@ -39,8 +39,8 @@ def test_findings_gives_each_a_source_and_a_verdict(scene, monkeypatch):
     for family in cherkassky_goldberg.SIZES:
         sizes = (192, 640) if family.startswith("washington") else (32, 128)
         monkeypatch.setitem(cherkassky_goldberg.SIZES, family, sizes)
-    monkeypatch.setattr(thesis, "SPARSE_SIZES", (32, 128))
-    monkeypatch.setattr(thesis, "DENSE_SIZES", (10, 18))
+    monkeypatch.setattr(race, "SPARSE_SIZES", (32, 128))
+    monkeypatch.setattr(race, "DENSE_SIZES", (10, 18))
     rows = [row for row in findings.run([scene]) if "finding" in row]
     assert len(rows) > 25
     assert all(row["source"] and row["ours"] for row in rows)
@@ -58,10 +58,10 @@ def test_a_verdict_follows_from_its_parts():
 
 
 def test_two_solvers_are_compared_on_the_largest_graph_that_tells_them_apart():
-    times = {"a": [1, 2, thesis.LIMIT], "b": [1, 0.5], "c": [1, 1, thesis.LIMIT]}
+    times = {"a": [1, 2, race.LIMIT], "b": [1, 0.5], "c": [1, 1, race.LIMIT]}
     results = {
-        ("ak", name): [Trial(4**size, seconds, {}) for size, seconds in enumerate(each)]
+        ("ak", name): [Trial(2**size, 0, seconds, {}) for size, seconds in enumerate(each)]
         for name, each in times.items()
     }
-    assert thesis._ratios(results, ["a"], ["b"], ["ak"]) == {"ak": 4}
-    assert thesis._ratios(results, ["a"], ["c"], ["ak"]) == {"ak": 2}
+    assert race.Race(results).ratios(["a"], ["b"], ["ak"]) == {"ak": 4}
+    assert race.Race(results).ratios(["a"], ["c"], ["ak"]) == {"ak": 2}

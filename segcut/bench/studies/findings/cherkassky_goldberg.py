@@ -1,14 +1,24 @@
 """Cherkassky and Goldberg 1997: six codes on seven families, each figure a mean over five seeds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from statistics import fmean, geometric_mean
 
 import maxflow_core as mc
 from segcut.bench.ranking import exponent
 from segcut.bench.studies import Row
-from segcut.bench.studies.findings.trials import TIE, Trial, finding, listing, span, trial
+from segcut.bench.studies.findings.trials import (
+    TIE,
+    Trial,
+    Verdicts,
+    finding,
+    listing,
+    mostly,
+    span,
+    trial,
+)
 
-# Two of the paper's own sizes for each family. The smaller shows only how the time grows.
+# Two sizes from each of the paper's tables, which go on to at most four times the larger. Our copy
+# lacks the table for Genrmf-Wide. The smaller size shows only how the time grows.
 SIZES = {
     "genrmf-wide": (4096, 32768),
     "genrmf-long": (4096, 65536),
@@ -26,10 +36,10 @@ FASTER_GROWTH = 0.1  # a difference in exponents that counts
 Results = dict[tuple[str, str], list[Trial]]  # by family and solver, at each size
 
 
-def experiment(families: Iterable[str] = SIZES) -> Results:
+def experiment() -> Results:
     results: Results = {}
-    for family in families:
-        for size in SIZES[family]:
+    for family, sizes in SIZES.items():
+        for size in sizes:
             seeds = range(1 if family == "ak" else SEEDS)
             graphs = [mc.generators.generate(family, size, seed=seed) for seed in seeds]
             for solver in (*CODES, "wave"):
@@ -49,12 +59,9 @@ def findings(results: Results) -> Iterator[Row]:
             for solver in ("h-prf", "q-prf")
             for count in ("relabels", "pushes")
         }
-    for judge in (_selection, _gaps, _older_codes, _growth_rates):
+    for judge in (_selection, _gaps, _older_codes, _single_families, _growth_rates):
         for section, claim, parts, evidence in judge(results):
             yield finding(f"Cherkassky and Goldberg, {section}", claim, parts, evidence)
-
-
-Verdicts = Iterator[tuple[str, str, list[bool], str]]
 
 
 def _selection(results: Results) -> Verdicts:
@@ -72,7 +79,7 @@ def _selection(results: Results) -> Verdicts:
 
     pushes = _ratios(results, "q-prf", "h-prf", "pushes")
     claim = "H_PRF usually makes far fewer pushes than Q_PRF"
-    usually = sum(ratio > CLOSE for ratio in pushes.values()) > len(pushes) / 2
+    usually = mostly(ratio > CLOSE for ratio in pushes.values())
     yield "5", claim, [usually], f"q-prf / h-prf: {listing(pushes)}"
 
     lag = {c: geometric_mean(_ratios(results, "wave", c).values()) for c in ("q-prf", "h-prf")}
@@ -90,9 +97,18 @@ def _selection(results: Results) -> Verdicts:
 
 def _gaps(results: Results) -> Verdicts:
     gains = _ratios(results, "m-prf", "h-prf")
-    claim = "Under highest label gaps never cost much, and gain the most on Washington-RLG-Wide"
-    parts = [min(gains.values()) > 1 / CLOSE, max(gains.values()) == gains["washington-wide"]]
-    yield "5.3, 6", claim, parts, f"m-prf / h-prf: {span(gains)}"
+    claim = "Under highest label gaps never cost much, and gain greatly on Washington-RLG-Wide"
+    parts = [min(gains.values()) > 1 / CLOSE, gains["washington-wide"] > 2]
+    yield "5.3, 6", claim, parts, f"m-prf / h-prf: {listing(gains)}"
+
+    claim = "They hardly matter on Genrmf-Wide and AK; they help on the long and the dense families"
+    parts = [gains[family] < CLOSE for family in ("genrmf-wide", "ak")]
+    parts += [gains[family] > TIE for family in ("genrmf-long", "washington-long", "acyclic-dense")]
+    yield "5.1 to 5.7", claim, parts, "as above"
+
+    lags = {code: _ratios(results, "m-prf", code)["washington-long"] for code in ("q-prf", "f-prf")}
+    claim = "On Washington-RLG-Long, M_PRF is slower than the FIFO codes"
+    yield "5.4", claim, [lag > 1 for lag in lags.values()], f"its time over that of {listing(lags)}"
 
     claim = "Without gaps, highest label is the slowest of the six on some families"
     worst = {family: max(CODES, key=lambda c: results[family, c][-1].seconds) for family in SIZES}
@@ -131,8 +147,36 @@ def _older_codes(results: Results) -> Verdicts:
     yield "5", claim, [lead > 1 for lead in leads.values()], f"time / dinic's: {listing(leads)}"
 
 
+def _single_families(results: Results) -> Verdicts:
+    lags = {code: _ratios(results, code, "h-prf")["washington-line"] for code in CODES}
+    ours = [lags[code] for code in CODES[:4]]
+    claim = "On Washington-Line the PRF codes are alike, ASF is much slower, and Dinitz's slowest"
+    parts = [max(ours) < CLOSE * min(ours), lags["asf"] > CLOSE * max(ours)]
+    parts.append(lags["dinic"] == max(lags.values()))
+    yield "5.5", claim, parts, f"time / h-prf's: {listing(lags)}"
+
+    lag = _ratios(results, "dinic", "f-prf")["acyclic-dense"]
+    claim = "On Acyclic-Dense, Dinitz's does about as well as F_PRF"
+    yield "5.6", claim, [1 / CLOSE < lag < CLOSE], f"dinic / f-prf: {lag:.3g}"
+
+    lags = {code: _ratios(results, code, "h-prf")["ak"] for code in CODES}
+    claim = "On AK, Dinitz's is the slowest, and an order of magnitude behind H_PRF"
+    parts = [lags["dinic"] == max(lags.values()), lags["dinic"] > 5]
+    yield "5.7", claim, parts, f"time / h-prf's: {listing(lags)}"
+
+
 def _growth_rates(results: Results) -> Verdicts:
-    on_ak = {code: _growth(results, "ak", code) for code in CODES}
+    for section, code, family in (
+        ("5.2", "dinic", "genrmf-long"),
+        ("5.3", "m-prf", "washington-wide"),
+        ("5.4", "dinic", "washington-long"),
+    ):
+        slopes = {each: _growth(results, family, each) for each in CODES}
+        own, claim = slopes.pop(code), f"On {family}, {code} is asymptotically the slowest"
+        parts = [own > max(slopes.values()) + FASTER_GROWTH]
+        yield section, claim, parts, f"its exponent: {own:.3g}; the others': {span(slopes)}"
+
+    on_ak = {code: _growth(results, "ak", code) for code in (*CODES, "wave")}
     others = {name: _growth(results, name, "h-prf") for name in SIZES if name != "ak"}
     del others["acyclic-dense"]  # its arcs alone grow as the square of its nodes
     claim = "Every code takes about quadratic time on AK; the other families grow more slowly"
@@ -148,7 +192,7 @@ def _growth_rates(results: Results) -> Verdicts:
 
 def _mean(trials: list[Trial]) -> Trial:
     counts = {name: fmean(each.counts[name] for each in trials) for name in trials[0].counts}
-    return Trial(trials[0].nodes, fmean(each.seconds for each in trials), counts)
+    return trials[0]._replace(seconds=fmean(each.seconds for each in trials), counts=counts)
 
 
 def _ratios(results: Results, above: str, below: str, count: str = "") -> dict[str, float]:

@@ -1,8 +1,8 @@
 """One solver on one graph, measured as the papers measure: CPU time with no input or output."""
 
 import time
-from collections.abc import Mapping
-from statistics import median
+from collections.abc import Iterable, Iterator, Mapping
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,13 @@ TIE = 1.1  # times within this factor are not told apart
 _BRIEF = 0.01  # seconds; a shorter run is repeated, and the median counts
 _REPEATS = 5
 
+# For each finding: its section, the claim, whether each part of it holds, and our figures.
+Verdicts = Iterator[tuple[str, str, list[bool], str]]
+
 
 class Trial(NamedTuple):
     nodes: int
+    edges: int
     seconds: float
     counts: Mapping[str, float]
 
@@ -56,7 +60,7 @@ def _once(graph: mc.Graph, solver: str, limit: float | None) -> Trial:
     network = Network(build_residual(edges, excess)[0], excess, graph.source, graph.sink)
     run = _CpuRun(limit)
     mc.solvers()[solver].solve(network, run)
-    return Trial(graph.n_nodes, run.seconds, run.stats)
+    return Trial(graph.n_nodes, graph.n_edges, run.seconds, run.stats)
 
 
 def load_kernels(solver: str) -> None:
@@ -69,6 +73,11 @@ def finding(source: str, claim: str, parts: list[bool], evidence: str) -> Row:
     agrees = "yes" if all(parts) else "in part" if any(parts) else "no"
     verdict = agrees if parts else "not tested"
     return {"source": source, "finding": claim, "agrees": verdict, "ours": evidence}
+
+
+def mostly(parts: Iterable[bool]) -> bool:
+    """What "generally" and "usually" are taken to mean: in more than half of the cases."""
+    return fmean(parts) > 0.5
 
 
 def span(figures: Mapping[str, float]) -> str:

@@ -36,8 +36,11 @@ def findings(scenes: Iterable[StereoScene]) -> Iterator[Row]:
         f"we lack Boost and its files; on {len(lags['gt-grn'])} of our own moves, "
         f"mean time / our bk's: {listing(means)}",
     )
-    claim = "Boost's Edmonds-Karp and push-relabel are about 100 times slower than the thesis's"
-    yield finding("The thesis, 14.9", claim, [], "we have neither program")
+    for claim in (
+        "Boost's Edmonds-Karp and push-relabel are about 100 times slower than its EK and GT GRN",
+        "On the generated families Boost's BK is far behind the thesis's best solvers",
+    ):
+        yield finding("The thesis, 14.9", claim, [], "we have neither Boost nor the thesis's code")
 
 
 def _cpu_seconds(graph: mc.Graph, solver: str) -> float:
