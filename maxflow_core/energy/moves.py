@@ -89,8 +89,20 @@ def expansion_moves(
 
     Parameters
     ----------
-    unary, pairwise, label_costs, edges, weights, labels, solver
-        As for `alpha_expansion`.
+    unary : array_like
+        Each node's cost for each label, of shape ``(*grid, L)``, or ``(n, L)`` with `edges`.
+    pairwise : array_like
+        Of shape ``(L, L)``. It must keep the triangle inequality.
+    label_costs : scalar or array_like, optional
+        Of shape ``(L,)``. Each is paid once if any node has that label.
+    edges : array_like of int, optional
+        Of shape ``(m, 2)``. By default, a grid's neighbours along each axis.
+    weights : scalar, array_like or mapping, optional
+        One for each of `edges`, or for a grid a mapping from offsets to weights. By default 1.
+    labels : array_like of int, optional
+        Where to start. By default, at each node's cheapest label.
+    solver : str
+        A name from `solvers`.
 
     Yields
     ------
@@ -125,11 +137,21 @@ def alpha_beta_swap(
 
     Parameters
     ----------
-    unary, edges, weights, labels, solver, callback
-        As for `alpha_expansion`.
+    unary : array_like
+        Each node's cost for each label, of shape ``(*grid, L)``, or ``(n, L)`` with `edges`.
     pairwise : array_like
         Of shape ``(L, L)``. It need not keep the triangle inequality: it is enough that, for
         any two labels, agreeing costs no more than disagreeing.
+    edges : array_like of int, optional
+        Of shape ``(m, 2)``. By default, a grid's neighbours along each axis.
+    weights : scalar, array_like or mapping, optional
+        One for each of `edges`, or for a grid a mapping from offsets to weights. By default 1.
+    labels : array_like of int, optional
+        Where to start. By default, at each node's cheapest label.
+    solver : str
+        A name from `solvers`.
+    callback : callable, optional
+        Called with each `Move`, once it is made.
 
     Returns
     -------

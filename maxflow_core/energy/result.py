@@ -30,6 +30,10 @@ class Move(Labelling):
 
     Attributes
     ----------
+    labels : ndarray of int
+        Each node's label after the move.
+    energy : int or float
+        Their energy, or ``inf`` while they break a hard constraint.
     sweep : int
         How many passes over the labels came before this one.
     offered : tuple of int

@@ -116,8 +116,16 @@ def stereo_moves(
 
     Parameters
     ----------
-    left, right, max_disparity, min_disparity, method, cost, solver
-        As for `stereo`.
+    left, right : array_like
+        A rectified pair of pictures.
+    max_disparity, min_disparity : int, optional
+        The range to search, with both ends. By default it is found from the views.
+    method : {"kz2", "bvz"}
+        The family of graphs.
+    cost : {"census", "intensity"}
+        The matching cost. ``intensity`` compares single pixels, as the methods' papers do.
+    solver : str
+        A name from `maxflow_core.solvers`.
 
     Yields
     ------
