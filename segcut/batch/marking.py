@@ -1,5 +1,6 @@
 """From a job's hint files, clicks and boxes to the hints that `segment` takes."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -37,7 +38,13 @@ def read_hints(job: Job, picture: io.Picture) -> tuple[dict[str, Any], Mapping[i
         hints["prior"], _ = read_onto(path, "prior", picture, settings.prior_class)
     if path := job.hints.get("ignore"):
         hints["ignore"], _ = read_onto(path, "ignore", picture)
-    return completed(hints, picture, clicked_labels(job, picture)), names
+    clicks = clicked_labels(job, picture)
+    hints = completed(hints, picture, clicks)
+    on_objects = [index for index, label in clicks.items() if label != BACKGROUND]
+    if "ignore" in hints and any(hints["ignore"][index] for index in on_objects):
+        lost = "a --click has no effect, as its pixel is ignored or holds no data"
+        warnings.warn(f"{job.image}: {lost}", stacklevel=2)
+    return hints, names
 
 
 def completed(
@@ -92,7 +99,6 @@ def object_at(x: Any, y: Any, boxes: tuple[Point, ...]) -> np.ndarray:
 
 def names_several_objects(settings: Settings, hints: Mapping[str, Any]) -> bool:
     markers = hints.get("markers", np.zeros(0, int))
-
     return len(settings.boxes) > 1 or count_objects(markers) > 1
 
 

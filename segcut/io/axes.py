@@ -163,13 +163,18 @@ def overruled(names: str, asked: str) -> str:
 
 
 def named_like(image: Picture | None, shape: tuple[int, ...], names: str) -> str | None:
-    """A hint's axes, if its own are in doubt and its shape is the image's, with classes or not."""
+    """A hint's axes, if its own are in doubt and it has the image's, with classes or not."""
     if image is None or not set(names) & set("Q" + CHANNELS):
         return None
     if shape == image.shape:
         return image.axes
     if "Q" in names and not set(names) & set(CHANNELS):
-        return {shape[1:]: "C" + image.axes, shape[:-1]: image.axes + "C"}.get(image.shape)
+        if shape[:-1] == image.shape:
+            return image.axes + "C"
+        # A network's output has its classes first, and may be of any size.
+        is_output = len(shape) == len(image.shape) + 1 and shape[0] < min(shape[1:])
+        if is_output or shape[1:] == image.shape:
+            return "C" + image.axes
     return None
 
 

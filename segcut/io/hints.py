@@ -169,7 +169,7 @@ def as_probability(values: np.ndarray, low: float, high: float, *, are_labels: b
         values, low, high = whole, round(low), round(high)
     white = 255 if high <= 255 else 65535
     if are_labels or not white / 2 < high <= white:  # as levels these would say "no object"
-        background = 1 if low == 1 < high else 0  # ilastik's labels, and ours, count from 1
+        background = low if 0 < low < high else 0  # ilastik's labels, and ours, count from 1
         return (values > background).astype(np.float32)
     return (values / np.float32(white)).astype(np.float32, copy=False)
 

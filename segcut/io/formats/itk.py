@@ -34,7 +34,7 @@ def open_metaimage(file: IO[bytes], request: Request) -> Iterator[Stored]:
     header = file.read(HEADER_BYTES).decode(errors="replace")
     with on_disk(file) as path:
         named = re.search(r"^ElementDataFile *= *(.+)", header, re.M)
-        check_data_file(path, named[1].strip() if named else "")
+        find_data_file(path, named[1].strip() if named else "")
         yield describe(read_header(path, "MetaImageIO"))
 
 
@@ -57,10 +57,13 @@ def on_disk(file: IO[bytes]) -> Iterator[Path]:
         yield Path(copy.name)
 
 
-def check_data_file(header: Path, name: str) -> None:
-    is_one_file = not re.match(r"LOCAL$|LIST|.*%", name, re.I)
-    if is_one_file and not (header.parent / name).exists():
+def find_data_file(header: Path, name: str) -> Path | None:
+    """The file that a header names, unless its data are attached or lie in several."""
+    if not name or re.match(r"LOCAL$|LIST\b|.*%", name, re.I):
+        return None
+    if not (data := header.parent / name).exists():
         raise Refusal(f"its data file {name} is missing")
+    return data
 
 
 def read_header(path: Path, image_io: str) -> Any:

@@ -6,7 +6,7 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
@@ -31,15 +31,28 @@ def open_labelme(file: IO[bytes], request: Request) -> Iterator[Stored]:
         document = json.load(file)
     except UnicodeDecodeError:
         raise Refusal("its text is not in UTF-8") from None
+    except json.JSONDecodeError as error:
+        raise Refusal(f"its JSON is truncated or damaged at line {error.lineno}") from None
     if request.like is None or "shapes" not in document:
         raise Refusal("it is not an image: of JSON files, only labelme's are read, and as hints")
+    for number, each in enumerate(document["shapes"], start=1):
+        if not is_whole(each):
+            raise Refusal(f"its shape {number} needs a label, and points that are pairs of numbers")
     names = dict.fromkeys(shape["label"] for shape in document["shapes"])
     names.pop(UNLABELLED, None)
     labels = {name: label for label, name in enumerate(names, start=2)}
     size = document.get("imageHeight"), document.get("imageWidth")
-    shape = size if all(size) else request.like.shape[-2:]
+    shape = tuple(map(int, size)) if all(size) else request.like.shape[-2:]
     draw = partial(draw_shapes, document["shapes"], labels, shape)
     yield Stored(shape, "YX", draw, names={label: name for name, label in labels.items()})
+
+
+def is_whole(shape: Any) -> bool:
+    with suppress(KeyError, TypeError, ValueError):
+        points = np.array(shape["points"], float)
+        is_drawable = points.shape[1:] == (2,) and np.isfinite(points).all()
+        return isinstance(shape["label"], str) and bool(is_drawable)
+    return False
 
 
 def draw_shapes(

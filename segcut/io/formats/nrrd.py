@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import IO
 
 from segcut.io.axes import Request, Stored
 from segcut.io.formats import itk, slicer
 from segcut.io.limits import Refusal
+from segcut.io.names import name_on_disk
 from segcut.io.units import calibrated
 
 SIGNATURE = b"NRRD000"
@@ -20,7 +22,7 @@ COLOUR_KINDS = ("rgb-color", "rgba-color")
 class Header:
     def __init__(self, file: IO[bytes]) -> None:
         start = file.read(itk.HEADER_BYTES).replace(b"\r", b"").split(b"\n\n")[0]
-        self.text = start.decode(errors="replace")
+        self.text = start.decode(errors="surrogateescape")
         self.kinds = self.field("kinds").lower().split()
 
     def field(self, name: str) -> str:
@@ -48,15 +50,25 @@ def open_nrrd(file: IO[bytes], request: Request) -> Iterator[Stored]:
     header = Header(file)
     if header.field("encoding").lower() in ("bz2", "bzip2"):
         raise Refusal("it is compressed with bzip2, which ITK does not read: save it with gzip")
-    if header.lists_volumes_in_time:
-        file.seek(0)
-        file = io.BytesIO(re.sub(rb"(?mi)^(kinds:.*)time", rb"\1list", file.read(), count=1))
-    with itk.on_disk(file) as path:
-        itk.check_data_file(path, header.field("data ?file"))
+    with itk.on_disk(for_itk(file, header)) as path:
         reader = itk.read_header(path, "NrrdImageIO")
         unit = next(filter(None, header.quoted("space units") + header.quoted("units")), "mm")
         stored = itk.describe(reader, unit, placed=bool(header.field("space directions")))
         yield slicer.with_segments(with_kinds(stored, header), itk.fields_of(reader))
+
+
+def for_itk(file: IO[bytes], header: Header) -> IO[bytes]:
+    """The file, or a copy if ITK would refuse it. Detached headers are often typed by hand."""
+    path = name_on_disk(file) or Path()
+    if data := itk.find_data_file(path, header.field("data ?file")):
+        lines = (line.rstrip() for line in header.text.splitlines() if line.strip())
+        kept = [line for line in lines if not re.match("data ?file: ", line, re.I)]
+        text = "\n".join([*kept, f"data file: {data.absolute()}\n"])
+        file = io.BytesIO(text.encode(errors="surrogateescape"))
+    if header.lists_volumes_in_time:
+        file.seek(0)
+        file = io.BytesIO(re.sub(rb"(?mi)^(kinds:.*)time", rb"\1list", file.read(), count=1))
+    return file
 
 
 def with_kinds(stored: Stored, header: Header) -> Stored:

@@ -44,19 +44,29 @@ def test_labelmes_other_shapes(cli, encoding):
     assert markers[[0, 10, 20, 22, 15], [9, 12, 22, 5, 25]].tolist() == [1, 3, 4, 3, 0]
 
 
+@pytest.mark.parametrize("fault", [{"label": None}, {"points": [[1, np.nan]]}, {"points": []}])
+def test_a_faulty_labelme_shape_is_named(cli, fault):
+    point = {"label": "a", "shape_type": "point", "points": [[5, 22]]}
+    Path("a.json").write_text(json.dumps({"shapes": [point, point | fault]}))
+    with pytest.raises(ValueError, match="its shape 2 needs"):
+        read_markers("a.json", SQUARE.shape)
+
+
 @pytest.mark.parametrize(
-    "labels", [1 + SQUARE.astype("u1"), 1.0 + SQUARE, 255.0 * SQUARE, 300 * SQUARE.astype("i4")]
+    "labels",
+    [1 + SQUARE.astype("u1"), 1.0 + SQUARE, 10 + 80.0 * SQUARE, 255.0 * SQUARE, 300 * SQUARE],
 )
 def test_labels_as_a_prior(cli, labels):
     write_image("p.tif", labels)
     np.testing.assert_array_equal(read_prior("p.tif", SQUARE.shape), SQUARE)
 
 
-@pytest.mark.parametrize("name", ["p.h5", "first.npy", "last.npy", "p.tif"])
+@pytest.mark.parametrize("name", ["p.h5", "first.npy", "last.npy", "large.npy", "p.tif"])
 def test_class_probabilities_need_a_choice(cli, name):
     classes = np.dstack([0.1 + 0.8 * SQUARE, 0.9 - 0.8 * SQUARE]).astype(np.float32)
     save_as_ilastik("p.h5", classes.T[None], "tcxy")
     np.save("first.npy", np.moveaxis(classes, -1, 0))
+    np.save("large.npy", np.load("first.npy").repeat(2, axis=1).repeat(2, axis=2))
     np.save("last.npy", classes)
     tifffile.imwrite("p.tif", classes)
     write_image("a.png", SQUARE * np.uint8(200))

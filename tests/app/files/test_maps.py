@@ -59,6 +59,7 @@ def test_what_holds_no_data_is_left_out(cli, count, gap):
     with rasterio.open("m.tif") as mask, rasterio.open("c.tif") as cutout:
         np.testing.assert_array_equal(mask.read(1) > 0, RING & ~lost)
         assert cutout.count == count and cutout.xy(0, 0) == pytest.approx(mask.xy(11, 11))
+    assert "has no effect" in cli("segment", "a.tif", *BOX, *ignore, "--click", "3,25").err
 
 
 def test_geojson_lies_on_the_map(cli):

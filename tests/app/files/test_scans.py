@@ -237,6 +237,14 @@ def test_nifti_in_two_files(cli, name):
     assert_same_place("b.nii", oblique(LABELS))
 
 
+def test_a_detached_header_as_it_is_typed(cli):
+    Path("in").mkdir()
+    LABELS.tofile("in/my voxels.raw")
+    fields = "type: uchar ", "dimension: 3", " ", "sizes: 11 9 7", "encoding: raw"
+    Path("in/a.nhdr").write_text("\n".join(["NRRD0004", *fields, "data file: my voxels.raw"]))
+    np.testing.assert_array_equal(read_picture("in/a.nhdr").pixels, LABELS)
+
+
 def test_an_encoding_that_itk_lacks_is_named(cli):
     nrrd.write("a.nrrd", LABELS, {"encoding": "bzip2"})
     assert "bzip2" in cli("segment", "a.nrrd").err
