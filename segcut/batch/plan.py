@@ -131,7 +131,8 @@ def find_images(inputs: list[Path]) -> list[Path]:
         if not found:
             raise ValueError(f"there are no images in the folder {path}")
         images += found
-    return list({path.absolute(): path for path in images}.values())
+    here = Path.cwd()
+    return list({here / path: path for path in images}.values())
 
 
 def nested_series(folder: Path) -> list[Path]:
@@ -152,8 +153,10 @@ def by_stem(folder: Path) -> dict[str, list[Path]]:
 def distinct_names(images: list[Path]) -> dict[Path, str]:
     """Each image's stem; with its suffix, and then its folders, where two would be the same."""
     names = {image: "stdin" if image == io.PIPE else io.stem_of(image) for image in images}
-    for depth in range(1, 1 + max(len(image.absolute().parts) for image in images)):
+    for depth in range(1, 1 + len(Path.cwd().parts) + max(len(image.parts) for image in images)):
         uses = Counter(name.casefold() for name in names.values())  # as macOS and Windows compare
+        if len(uses) == len(names):
+            break
         for image, name in names.items():
             if uses[name.casefold()] > 1:
                 folders_and_file = [part for part in image.absolute().parts[1:] if part != ".."]

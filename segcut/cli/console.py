@@ -107,12 +107,15 @@ def plain_warnings() -> Iterator[None]:
 
 @contextmanager
 def terminating_as_interrupted() -> Iterator[None]:
-    """Let `kill` or a batch system's time limit clear temporary files away, as Ctrl-C does."""
-    if threading.current_thread() is not threading.main_thread():
+    """Let `kill`, a batch system's time limit or a closed terminal tidy up, as Ctrl-C does."""
+    with ExitStack() as undo:
+
+        def handle(number: int, handler: Callable[..., object]) -> None:
+            undo.callback(signal.signal, number, signal.signal(number, handler))
+
+        if threading.current_thread() is threading.main_thread():
+            handle(signal.SIGTERM, signal.default_int_handler)
+            # Windows has no such signal, and nohup has it ignored.
+            if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+                handle(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
         yield
-        return
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, earlier)

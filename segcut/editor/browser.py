@@ -1,6 +1,7 @@
 """Opening the page without showing its address to the machine's other users."""
 
 import html
+import os
 import threading
 import webbrowser
 from collections.abc import Iterator
@@ -16,13 +17,19 @@ FORWARDING_PAGE = """<!doctype html>
 """
 
 
+def in_sight() -> Path | None:
+    """Ubuntu's browsers are Snaps, which see the home folder but have a /tmp of their own."""
+    home = Path("~").expanduser()
+    return home if (home / "snap").is_dir() and os.access(home, os.W_OK) else None
+
+
 @contextmanager
 def browsing(address: str) -> Iterator[None]:
     """Open the address by way of a private file, which lasts as long as the block.
 
     The address holds the token, and anyone can read a browser's command line.
     """
-    with TemporaryDirectory(prefix="segcut-") as folder:  # only its owner can enter it
+    with TemporaryDirectory(prefix="segcut-", dir=in_sight()) as folder:  # only ours to enter
         page = Path(folder, "editor.html")
         page.touch(0o600)
         page.write_text(FORWARDING_PAGE.format(html.escape(address)), "utf-8")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,17 +70,20 @@ class Editor:
         features: str = "auto",
     ) -> None:
         tools = Tools(Photo(image, features))
-        self._start(tools, [tools.new_object(box, markers, prior, smoothness)])
-
-    @classmethod
-    def resumed(cls, tools: Tools, earlier: Sequence[Object]) -> Self:
-        """An editor of objects that exist already, as a session file's do."""
-        editor = cls.__new__(cls)
-        editor._start(tools, earlier)
-        return editor
+        self._start(tools, Step((tools.new_object(box, markers, prior, smoothness),), 0))
 
     def click(self, point: ArrayLike, *, background: bool = False, quick: bool = False) -> None:
-        """Take the object at (x, y), or remove the region there. `quick` leaves out `refine`."""
+        """Take the object at a point, or remove the region there.
+
+        Parameters
+        ----------
+        point : (x, y)
+            In the photo's pixels, from the top left.
+        background : bool
+            Remove the region.
+        quick : bool
+            Answer from a reduced copy, and leave the finer pass to `refine`.
+        """
         radius = CLICK_RADIUS * max(self.tools.photo.shape)
         mark = Stroke.checked(point, radius, BACKGROUND if background else OBJECT)
         if len(mark.points) > 1:
@@ -93,16 +96,38 @@ class Editor:
         self._amend([self.tools.refined(each) for each in self.objects])
 
     def paint(self, points: ArrayLike, radius: float, *, background: bool = False) -> None:
-        """Paint the object, or the background, along (x, y) points with a round brush."""
+        """Paint a stroke with a round brush.
+
+        Parameters
+        ----------
+        points : sequence of (x, y)
+            The brush's path, in the photo's pixels.
+        radius : float
+            The brush's, in the same pixels.
+        background : bool
+            Paint the background, and not the object.
+        """
         stroke = Stroke.checked(points, radius, BACKGROUND if background else OBJECT)
         self._commit(self.tools.paint(self.current, stroke))
 
     def erase(self, points: ArrayLike, radius: float) -> None:
-        """Rub out the clicks, strokes and markers along (x, y) points."""
+        """Rub out the clicks, strokes and markers along a path.
+
+        Parameters
+        ----------
+        points, radius
+            As in `paint`.
+        """
         self._commit(self.tools.erase(self.current, Stroke.checked(points, radius, UNMARKED)))
 
     def add_object(self, name: str = UNNAMED) -> None:
-        """Add an empty object, and select it."""
+        """Add an empty object, and select it.
+
+        Parameters
+        ----------
+        name : str
+            Its category in COCO annotations.
+        """
         if len(self.objects) == MOST_OBJECTS:
             raise ValueError(f"a picture can have at most {MOST_OBJECTS} objects")
         self._push(Step((*self.objects, self._empty_object(name)), len(self.objects)))
@@ -113,7 +138,15 @@ class Editor:
         self._push(Step(others, min(self.selected, len(others) - 1)))
 
     def describe(self, name: str, colour: str) -> None:
-        """Give the selected object a name, and a colour as #rrggbb."""
+        """Name and colour the selected object.
+
+        Parameters
+        ----------
+        name : str
+            Of at most 200 characters.
+        colour : str
+            As #rrggbb.
+        """
         name, colour = objects.checked_name(name), objects.checked_colour(colour)
         if (name, colour) != (self.current.name, self.current.colour):
             self._commit(replace(self.current, name=name, colour=colour))
@@ -202,9 +235,9 @@ class Editor:
         """All the objects at full size: 1 for the background, and 2 and up in their order."""
         return objects.full_labels(self._at_full_size())
 
-    def _start(self, tools: Tools, first: Sequence[Object]) -> None:
+    def _start(self, tools: Tools, first: Step) -> None:
         self.tools = tools
-        self._done = [Step(tuple(first), 0)]
+        self._done = [first]
         self._undone: list[Step] = []
         self._shown: tuple[Step, Preview] | None = None
 
@@ -237,3 +270,10 @@ class Editor:
     def _amend(self, finished: Sequence[Object]) -> None:
         if tuple(finished) != self.objects:
             self._done[-1] = Step(tuple(finished), self.selected)
+
+
+def resumed(tools: Tools, earlier: Sequence[Object], selected: int = 0) -> Editor:
+    """An editor of objects that exist already, as a session file's do."""
+    editor = Editor.__new__(Editor)
+    editor._start(tools, Step(tuple(earlier), selected))
+    return editor

@@ -1,5 +1,6 @@
 """Which files belong to each picture: its hints, its outputs and its session file."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,7 +39,7 @@ class Places:
     def __init__(self, source: Path, options: Options) -> None:
         self.options = options
         self.plan = Plan([source], options.hints, {}, Settings())
-        self.images = list(self.plan.names)
+        self.images = sorted(self.plan.names, key=as_counted)
         self.is_folder = self.plan.is_batch
         named = {kind: str(path) for kind, path in options.outputs.items()}
         usual = named["mask"] if is_folder(named.get("mask", "-")) else "."
@@ -95,3 +96,9 @@ class Places:
         if is_folder(destination):
             return str(Path(destination, f"{NAME}.{kind}.png"))
         return destination
+
+
+def as_counted(image: Path) -> list[str | int]:
+    """The key by which frame2 comes before frame10."""
+    parts = re.split("([0-9]+)", image.name)
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]

@@ -5,6 +5,7 @@ import os
 import secrets
 import socket
 import threading
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,7 @@ from segcut.editor.guard import Guard
 from segcut.editor.protocol import Protocol
 
 PAGE = Path(__file__).parent / "page"
+LAST_REQUESTS = 10  # seconds that Ctrl-C leaves to an edit or a save that is under way
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
@@ -45,7 +47,7 @@ class Server:
             lifespan="off",
             ws="none",
             proxy_headers=False,
-            timeout_graceful_shutdown=2,
+            timeout_graceful_shutdown=LAST_REQUESTS,
         )
         self.uvicorn = uvicorn.Server(config)
 
@@ -111,6 +113,8 @@ def computed(name: str, answer: Callable[[Request, bytes], Response], method: st
             return await run_in_threadpool(answer, request, await request.body())
         except (*REFUSALS, RecursionError) as error:
             return PlainTextResponse(str(error).encode(errors="replace"), 400)
+        except CancelledError:
+            return PlainTextResponse("segcut edit is stopping.", 503)
 
     return Route(f"/{name}", endpoint, methods=[method])
 

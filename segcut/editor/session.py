@@ -10,7 +10,7 @@ import numpy as np
 from segcut import io
 from segcut.batch.products import write_cutout, write_labels, write_mask
 from segcut.editor import opening, session_file
-from segcut.editor.editing import Editor
+from segcut.editor.editing import resumed
 from segcut.editor.objects import names_by_label
 from segcut.editor.photo import Photo
 from segcut.editor.places import Files, Options
@@ -45,7 +45,7 @@ class Session:
             if record
             else opening.first_objects(files, options, picture, tools, self.tell)
         )
-        self.editor = Editor.resumed(tools, first)
+        self.editor = resumed(tools, first, record.selected if record else 0)
 
         # The objects that the session file holds, and those that the outputs do.
         self._stored = self.editor.objects
@@ -129,6 +129,7 @@ class Session:
             shape=photo.shape,
             reduction=photo.reduction,
             features=self._features,
+            selected=self.editor.selected,
             objects=self.editor.objects,
         )
         session_file.write(path, record)

@@ -38,6 +38,7 @@ class Record(NamedTuple):
     shape: Shape
     reduction: int
     features: str
+    selected: int
     objects: tuple[Object, ...]
 
 
@@ -113,8 +114,9 @@ def parse(document: dict[str, Any]) -> Record:
     shape = height, width
     objects = tuple(parse_object(each, shape, reduction) for each in document["objects"])
     picture, checksum = str(document["picture"]), document["checksum"]
+    features, selected = document["features"], range(len(objects))[document.get("selected", 0)]
     return Record(
-        document["saved"], picture, checksum, shape, reduction, document["features"], objects
+        document["saved"], picture, checksum, shape, reduction, features, selected, objects
     )
 
 

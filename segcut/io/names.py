@@ -12,6 +12,7 @@ PICTURE_SUFFIXES = frozenset(
     | {".ome.tif", ".ome.tiff"}
 )
 SCAN_SUFFIXES = frozenset({".nrrd", ".nhdr", ".mha", ".mhd"})
+NAMED_FORMATS = PICTURE_SUFFIXES | SCAN_SUFFIXES
 HINT_SUFFIXES = (".seg.nrrd", ".h5", ".hdf5", ".json")  # in a folder, never taken for images
 STORE_SUFFIX = ".zarr"
 DOUBLE_SUFFIXES = (".nii.gz", ".seg.nrrd", ".ome.tif", ".ome.tiff")
@@ -19,7 +20,9 @@ DOUBLE_SUFFIXES = (".nii.gz", ".seg.nrrd", ".ome.tif", ".ome.tiff")
 
 def suffix_of(path: Path) -> str:
     name = path.name.lower()
-    return next((end for end in DOUBLE_SUFFIXES if name.endswith(end)), path.suffix.lower())
+    if name.endswith(DOUBLE_SUFFIXES):
+        return next(filter(name.endswith, DOUBLE_SUFFIXES))
+    return path.suffix.lower()
 
 
 def stem_of(path: Path) -> str:
@@ -60,8 +63,8 @@ def is_series(path: Path) -> bool:
     if not path.is_dir() or is_store(path):
         return False
     files = [file for file in visible(path) if file.name != "DICOMDIR"]
-    others = sum(suffix_of(file) in PICTURE_SUFFIXES | SCAN_SUFFIXES for file in files)
-    return sum(map(is_dicom, files)) > others
+    unknown = [file for file in files if suffix_of(file) not in NAMED_FORMATS]
+    return sum(map(is_dicom, unknown)) > len(files) - len(unknown)
 
 
 def holds_pictures(path: Path) -> bool:
@@ -69,12 +72,13 @@ def holds_pictures(path: Path) -> bool:
 
 
 def visible(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    names = (entry.name for entry in os.scandir(folder))
+    return [folder / name for name in sorted(names) if not name.startswith(".")]
 
 
 def list_pictures(folder: Path, also: tuple[str, ...] = ()) -> list[Path]:
     """The pictures directly in a folder, and any files with the suffixes in `also`, in order."""
-    suffixes = PICTURE_SUFFIXES | SCAN_SUFFIXES | {".dcm", *also}
+    suffixes = NAMED_FORMATS | {".dcm", *also}
     return [
         path
         for path in visible(folder)

@@ -40,6 +40,12 @@ def test_leaving_saves_edits_and_a_new_process_resumes(reopen, photos, discs):
     assert (state["name"], state["progress"]) == ("c.png", "d.s..")
 
 
+def test_pictures_are_in_the_order_of_their_numbers(reopen, photos):
+    for name in "a10", "a9", "7":
+        shutil.copy("two.png", f"photos/{name}.png")
+    assert [image.stem for image in reopen(photos).places.images[:4]] == ["7", "a9", "a10", "a"]
+
+
 def test_a_namesake_in_another_folder_is_neither_done_nor_exported(reopen, photos, photo):
     driver(reopen(photos))(action="save")
     shutil.copytree(photos, "others")

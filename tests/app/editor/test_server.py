@@ -85,13 +85,19 @@ def test_an_edit_of_an_older_revision_is_turned_down(address, session):
     assert status == 409 and b"another tab" in reply and session.editor.can_undo
 
 
-def test_the_browser_is_given_a_private_file_and_not_the_token(monkeypatch):
+@pytest.mark.parametrize("has_snaps", [False, True])
+def test_the_browser_is_given_a_private_file_and_not_the_token(monkeypatch, tmp_path, has_snaps):
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(tmp_path))
+    if has_snaps:
+        (tmp_path / "snap").mkdir()
     opened = queue.Queue()
     monkeypatch.setattr(webbrowser, "open", opened.put)
     with browsing("http://127.0.0.1:1/secret/"):
         argument = opened.get(timeout=10)
         page = Path(url2pathname(urlsplit(argument).path))
         assert "secret" not in argument and "/secret/" in page.read_text()
+        assert page.is_relative_to(tmp_path) == has_snaps
         assert os.name == "nt" or not page.stat().st_mode & 0o077
     assert not page.exists()
 
@@ -102,13 +108,16 @@ def test_a_port_that_is_taken(cli, photo, address):
     assert status == 1 and f"cannot listen on port {port}" in err
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
-def test_the_command_from_address_to_ctrl_c(cli, command, photo, discs):
+@pytest.mark.skipif(os.name == "nt", reason="sends signals")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGHUP"])
+def test_the_command_until_ctrl_c_or_a_closed_terminal(cli, command, photo, discs, stop):
+    if signal.getsignal(signal.Signals[stop]) == signal.SIG_IGN and stop == "SIGHUP":
+        pytest.skip("under nohup, the command too ignores a closed terminal")
     write_image("two.png", photo)
     process, address = command("two.png", "--annotations", "all.json")
     assert urlsplit(address).hostname == "127.0.0.1"
     assert [ask(address, body=body)[0] for body in (STROKE, SAVE)] == [200, 200]
-    process.send_signal(signal.SIGINT)
+    process.send_signal(signal.Signals[stop])
     out, err = process.communicate(timeout=60)
     assert process.returncode == 0 and "two.cutout.png" in out and "Traceback" not in err
     assert json.loads(Path("all.json").read_text())["annotations"][0]["area"] == discs[0].sum()

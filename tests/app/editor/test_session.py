@@ -46,7 +46,8 @@ def test_every_hint_and_setting_comes_back(reopen, discs):
     ).editor
     Path("prior.png").unlink()
     found = reopen().session(0).editor
-    left.selected = 0
+    assert found.selected == 1
+    left.selected = found.selected = 0
     assert_array_equal(found.labels, left.labels)
     assert_array_equal(found.markers, left.markers)
     assert_array_equal(found.current.basis.prior.array(), 200 * discs[0])
