@@ -23,6 +23,7 @@ from segcut.segmentation.model import Maps, Terms
 from segcut.segmentation.scene import Scene
 
 _FITTED_CELLS = 3000  # Many times the terms of a cubic, and few enough to take no time.
+_MOST_EXAMPLES = 200  # Each is compared with every piece.
 
 
 @dataclass(frozen=True)
@@ -192,9 +193,18 @@ def _marked_owners(pieces: Labels, n_pieces: int, hints: Hints) -> Labels | None
 
 
 def _similar_owners(owner: Labels, colours: Floats) -> Labels:
-    """Each unmarked piece goes with the marked one that is most like it, if any is like enough."""
+    """Each unmarked piece goes with the marked one that is most like it, if any is like enough.
+
+    A few marks do not span a kind, so the pieces that they find are examples in their turn.
+    """
+    owner = _most_alike(owner, colours, np.flatnonzero(owner))
+    found = np.flatnonzero(owner)
+    return _most_alike(owner, colours, found[:: len(found) // _MOST_EXAMPLES + 1])
+
+
+def _most_alike(owner: Labels, colours: Floats, examples: NDArray) -> Labels:
     least, similar = np.full(len(owner), tuned.ALIKE), owner.copy()
-    for piece in np.flatnonzero(owner):
+    for piece in examples:
         unlikeness = _unlikeness(colours, colours[:, [piece]])
         similar[(unlikeness < least) & (owner == BACKGROUND)] = owner[piece]
         least = np.minimum(least, unlikeness)

@@ -78,7 +78,7 @@ def test_the_mask_of_a_page_is_its_text():
     assert iou(segment(page).mask, page < threshold_sauvola(page, 25)) > 0.6
 
 
-@pytest.mark.parametrize("clicked", [(), (3, 20, 41), (10, 30, 60), (1, 2, 50)])
+@pytest.mark.parametrize("clicked", [(), (3, 20, 41), (10, 30, 60), (1, 2, 50), (5, 6, 7)])
 def test_nuclei_are_found_as_well_as_by_otsu(data, clicked):
     image = tifffile.imread(data / "microscopy/nuclei_small.tif")
     nuclei = tifffile.imread(data / "microscopy/nuclei_small.truth.tif")
