@@ -99,6 +99,7 @@ MOST_SHADING = 0.13  # Shaded cells in artwork for each at an edge. More admits 
 CROWD = 8  # Pieces. Fewer are left to the other evidence, which picks the main one.
 CROWD_SPECK = 0.03  # Share of the largest piece that another needs, to count as one of them.
 LARGEST_IN_CROWD = 0.35  # Share of all the pieces' area. With a larger one, that is the subject.
+SAME_KIND = 0.5  # Cosine between a subject's tokens and a crowd's. One of the crowd reaches 0.8.
 BACKDROP_CONTRAST = 5.2  # Ink's distance from the backdrop, in its deviations. Clutter reaches 5.
 MOST_LEARNED_OBJECTS = 32  # Marked objects. More are each too few patches for the head to part.
 

@@ -14,7 +14,7 @@ from segcut.segmentation.cut import Cutter
 from segcut.segmentation.evidence.artwork import two_tone_terms
 from segcut.segmentation.evidence.several import combined
 from segcut.segmentation.evidence.survey import Survey, is_picture
-from segcut.segmentation.hints import Boxes, listed, warn_of_overhang
+from segcut.segmentation.hints import Boxes, Hints, listed, warn_of_overhang
 from segcut.segmentation.model import Terms
 from segcut.segmentation.pipeline import Method
 from segcut.segmentation.scene import ChannelAxis, Scene
@@ -108,7 +108,7 @@ class Segmenter:
             warn_of_overhang(each, scene.shape)
         offsets = neighbours(len(scene.shape), connectivity)
         method = Method(offsets, smoothness, Cutter(solver, threads))
-        photo, terms = self._photo_for(scene), None
+        photo, terms = self._photo_for(scene.hints, threads), None
         if photo is None and (terms := two_tone_terms(scene)) is not None:
             minimum = method.cut(scene, terms)
         else:
@@ -121,16 +121,17 @@ class Segmenter:
         found = labels > 1, labels, minimum.energy, minimum.graph, minimum.stats
         return Segmentation(*found, features="learned" if photo else "colour")
 
-    def _photo_for(self, scene: Scene) -> "Photo | None":
+    def _photo_for(self, hints: Hints, threads: int | None) -> "Photo | None":
         """The learned evidence, unless `auto` is asked for a crowd: the head would pick a few."""
-        hints = scene.hints
-        if self._asked == "auto":
-            if len(hints.names) - 1 > tuned.MOST_LEARNED_OBJECTS:
-                return None
-            pointed = hints.boxed or hints.prior is not None or hints.on_objects.any()
-            if (hints.similar or not pointed) and self._is_crowd:
-                return None
-        return self._photo
+        if self._asked != "auto":
+            return self._photo
+        if len(hints.names) - 1 > tuned.MOST_LEARNED_OBJECTS:
+            return None
+        pointed = hints.boxed or hints.prior is not None or hints.on_objects.any()
+        if (pointed and not hints.similar) or (crowd := self._survey.crowd) is None:
+            return self._photo
+        photo = None if hints.similar else self._photo
+        return photo if photo and photo.has_subject(hints, crowd, threads) else None
 
     @cached_property
     def _photo(self) -> "Photo | None":
@@ -145,10 +146,6 @@ class Segmenter:
     def _survey(self) -> Survey:
         return Survey(self._scene)
 
-    @property
-    def _is_crowd(self) -> bool:
-        return self._survey.field is not None and self._survey.field.is_crowd
-
     def _colour(self, scene: Scene, method: Method) -> Terms | None:
         """The terms from a plain backdrop, or of each box. None leaves them to the method."""
         hints, survey = scene.hints, self._survey
@@ -158,6 +155,6 @@ class Segmenter:
             return combined(each, hints)
         if hints.prior is not None or (hints.boxed and not survey.is_artwork):
             return None
-        if survey.field is not None and (survey.is_artwork or hints.similar or self._is_crowd):
+        if survey.field and (survey.is_artwork or hints.similar or survey.field.is_crowd):
             return survey.field.terms(scene)
         return None

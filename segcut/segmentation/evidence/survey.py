@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from segcut.geometry import Floats, cell_for, squared_steps
+from segcut.geometry import Floats, Mask, cell_for, squared_steps
 from segcut.segmentation import parameters as tuned
 from segcut.segmentation.colours import ColourSpace
 from segcut.segmentation.evidence.backdrop import Field
@@ -37,6 +37,11 @@ class Survey:
         if min(self._thumbnail.shape) < _THINNEST or not self._scene.hints.inside.any():
             return None
         return Field.of(self._thumbnail, self._cell, self._space, self.is_artwork)
+
+    @property
+    def crowd(self) -> Mask | None:
+        """The cells of a crowd on a plain backdrop, if the scene is one."""
+        return self.field.ink if self.field and self.field.is_crowd else None
 
     @cached_property
     def is_artwork(self) -> bool:

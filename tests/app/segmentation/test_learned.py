@@ -82,6 +82,12 @@ def test_a_click_takes_one_of_two_twins_and_find_similar_takes_both(cups):
     assert at(segmenter.segment(markers=markers, find_similar=True).mask, centres) == [True, True]
 
 
+def test_a_subject_among_a_crowd_of_other_things_is_found_alone(data):
+    bird_among_stones = read_image(data / "training/salient/images/0567.jpg")
+    bird = np.asarray(Image.open(data / "training/salient/masks/0567.png").convert("L")) > 127
+    assert iou(segment(bird_among_stones).mask, bird) > 0.7
+
+
 def test_each_box_gets_its_own_object(cups):
     result = segment(cups, box=[(35, 6, 243, 195), (335, 6, 543, 195)])
     assert result.features == "learned"

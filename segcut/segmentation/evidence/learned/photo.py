@@ -12,7 +12,7 @@ from segcut.segmentation import parameters as tuned
 from segcut.segmentation.colours import ColourSpace
 from segcut.segmentation.evidence.learned import networks
 from segcut.segmentation.evidence.learned.clicks import like_object, spread_clicks
-from segcut.segmentation.evidence.learned.odds import Odds, extent
+from segcut.segmentation.evidence.learned.odds import Odds, extent, stands_apart
 from segcut.segmentation.evidence.learned.views import (
     DETAIL,
     HINTS,
@@ -48,6 +48,11 @@ class Photo:
 
     def prepare(self) -> None:
         self._view(self._whole, None)
+
+    def has_subject(self, hints: Hints, crowd: Mask, threads: int | None) -> bool:
+        """Whether the head finds one thing of another kind than a crowd, as a bird among stones."""
+        odds = self._look(self._whole, hints, threads, zoomed=False)
+        return stands_apart(self._view(self._whole, threads)[0], odds, crowd)
 
     def terms(self, scene: Scene, threads: int | None, quick: bool) -> Terms:
         """The head answers for one object at a time."""
