@@ -17,7 +17,6 @@ INT64_MAX = 2**63 - 1
 # Nodes and arcs are numbered in 32 bits, with a few numbers kept for terminals and sentinels.
 MOST_IDS = 2**32 - 4
 _SHORT = 1000  # entries; on a shorter array, numpy's overhead outweighs its work
-_ZEROS = np.zeros(_SHORT, np.int64)
 
 
 def as_numbers(name: str, values: ArrayLike) -> Numbers:
@@ -142,28 +141,6 @@ def checked_capacities(
 
 def wide_type(capacities: Numbers) -> type:
     return np.float64 if capacities.dtype.kind == "f" else np.int64
-
-
-def plain_integers(*vectors: Any) -> tuple[Capacities, list[int]] | None:
-    """Short integer vectors, none negative, as the rows of a copy, with each one's largest.
-
-    This is the common small input, checked in a quarter of the calls that the general way makes.
-    Anything else gives None. The last vector may be a plain 0.
-    """
-    try:
-        length = len(vectors[0])
-        if not 0 < length < _SHORT:
-            return None
-        if type(vectors[-1]) is int and vectors[-1] == 0:
-            vectors = (*vectors[:-1], _ZEROS[:length])
-        rows = np.array(vectors)
-    except (TypeError, ValueError):  # a scalar, or lengths that differ
-        return None
-    if rows.ndim != 2 or rows.dtype.kind != "i":
-        return None
-    rows = rows.astype(np.int64, copy=False)
-    largest = np.maximum.reduce(rows.view(np.uint64), axis=1).tolist()
-    return (rows, largest) if max(largest) <= INT64_MAX else None
 
 
 def exact_sum(array: Numbers) -> Any:

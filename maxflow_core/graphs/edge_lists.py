@@ -7,30 +7,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxflow_core.graphs.arrays import (
-    Indices,
     Numbers,
     as_numbers,
     checked_capacities,
     checked_ids,
-    plain_integers,
     wide_type,
 )
+from maxflow_core.graphs.copying import plain_copies
 from maxflow_core.runtime.memory import allocate
-
-_BOOLEANS = (bool, np.bool_)
 
 
 def whole_number(name: str, value: Any, limit: int) -> int:
     """A whole number in ``range(limit)``."""
+    if type(value) is int and 0 <= value < limit:
+        return value
     if not hasattr(value, "__index__") or isinstance(value, bool) or not 0 <= value < limit:
         raise ValueError(f"{name} is {value}, but must be a whole number from 0 to {limit - 1}")
     return operator.index(value)
 
 
-def checked_terminals(supply: ArrayLike, demand: ArrayLike) -> tuple[tuple[Numbers, Numbers], Any]:
+def checked_terminals(supply: ArrayLike, demand: ArrayLike) -> tuple[tuple[Numbers, ...], Any]:
     """The two terminal arrays, and a bound on their difference."""
-    if (plain := plain_integers(supply, demand)) is not None:
-        return (plain[0][0], plain[0][1]), sum(plain[1])
+    if plain := plain_copies((), (supply, demand)):
+        return plain[0], 2 * plain[2]
     supply, demand = as_numbers("source_capacity", supply), as_numbers("sink_capacity", demand)
     shape = supply.shape or demand.shape
     if len(shape) != 1:
@@ -46,13 +45,10 @@ def checked_terminals(supply: ArrayLike, demand: ArrayLike) -> tuple[tuple[Numbe
 
 def checked_edges(
     tails: ArrayLike, heads: ArrayLike, capacity: ArrayLike, reverse: ArrayLike, limit: int
-) -> tuple[tuple[Indices, Indices, Numbers, Numbers], int, Any]:
+) -> tuple[tuple[Numbers, ...], int, Any]:
     """The four edge arrays, one more than the largest id, and the largest capacity."""
-    if (plain := plain_integers(tails, heads, capacity, reverse)) is not None:
-        rows, (last_tail, last_head, most, most_reverse) = plain
-        if (used := max(last_tail, last_head) + 1) <= limit and not _has_mask(tails, heads):
-            ends = rows[:2].astype(np.uint32)
-            return (ends[0], ends[1], rows[2], rows[3]), used, max(most, most_reverse)
+    if (plain := plain_copies((tails, heads), (capacity, reverse))) and plain[1] < limit:
+        return plain[0], plain[1] + 1, plain[2]
     tails, used_by_tails = checked_ids("tails", tails, limit)
     heads, used_by_heads = checked_ids("heads", heads, limit)
     if tails.shape != heads.shape:
@@ -66,14 +62,11 @@ def checked_edges(
     return edges, max(used_by_tails, used_by_heads), number(max(most, most_reverse))
 
 
-def _has_mask(tails: Any, heads: Any) -> bool:
-    return type(tails[0]) in _BOOLEANS or type(heads[0]) in _BOOLEANS
-
-
 def _copied(length: int, ids: list[Numbers], capacities: list[Numbers]) -> Any:
-    """Copies of checked arrays, in the types that kernels take."""
+    """Read-only copies of checked arrays, in the types that kernels take."""
     types = [np.uint32] * len(ids) + [wide_type(array) for array in capacities]
     copies = allocate(*((length, dtype) for dtype in types))
     for copy, array in zip(copies, ids + capacities, strict=True):
         copy[:] = array
+        copy.setflags(write=False)
     return tuple(copies)

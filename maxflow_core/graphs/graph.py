@@ -15,7 +15,7 @@ from maxflow_core.graphs.arrays import (
 from maxflow_core.graphs.edge_lists import checked_edges, checked_terminals, whole_number
 
 
-@dataclass(frozen=True, eq=False, repr=False, slots=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Graph:
     """A flow network. Build one with a ``from_`` method; it copies its arrays and never changes.
 
@@ -65,21 +65,24 @@ class Graph:
             raise ValueError("a Graph needs source and sink, or source_capacity and sink_capacity")
         if checked.n_nodes != self.n_nodes:
             raise ValueError(f"n_nodes is {self.n_nodes}, but the arrays have {checked.n_nodes}")
-        for name in Graph.__slots__:
-            object.__setattr__(self, name, getattr(checked, name))
+        vars(self).update(vars(checked))
+
+    @classmethod
+    def _of_frozen(cls, *values: Any) -> "Graph":
+        """Kernels index with the arrays unchecked, so they must be read-only, and so stay valid."""
+        graph = object.__new__(cls)
+        vars(graph).update(zip(cls.__dataclass_fields__, values, strict=False))
+        return graph
 
     @classmethod
     def _of_checked(cls, *values: Any) -> "Graph":
-        graph = object.__new__(cls)
-        for name, value in zip(Graph.__slots__, values, strict=True):
-            # Kernels index with the arrays unchecked, so they must stay as they were validated.
+        for value in values:
             if type(value) is np.ndarray:
                 value.setflags(write=False)
-            object.__setattr__(graph, name, value)
-        return graph
+        return cls._of_frozen(*values)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph._of_checked, tuple(getattr(self, name) for name in Graph.__slots__)
+        return Graph._of_checked, tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
     def __repr__(self) -> str:
         ends = "" if self.source is None else f", source {self.source}, sink {self.sink}"
@@ -130,7 +133,7 @@ class Graph:
             raise ValueError(f"source and sink must differ, but both are node {source}")
         edges, used, largest = checked_edges(tails, heads, capacity, reverse_capacity, limit)
         n_nodes = max(used, source + 1, sink + 1) if n_nodes is None else limit
-        return cls._of_checked(n_nodes, *edges, source, sink, None, None, (largest, 0))
+        return cls._of_frozen(n_nodes, *edges, source, sink, None, None, (largest, 0))
 
     @classmethod
     def from_terminals(
@@ -166,7 +169,7 @@ class Graph:
         terminals, balance = checked_terminals(source_capacity, sink_capacity)
         n_nodes = len(terminals[0])
         edges, _, largest = checked_edges(tails, heads, capacity, reverse_capacity, n_nodes)
-        return cls._of_checked(n_nodes, *edges, None, None, *terminals, (largest, balance))
+        return cls._of_frozen(n_nodes, *edges, None, None, *terminals, (largest, balance))
 
     @classmethod
     def from_scipy(cls, matrix: Any, source: int, sink: int) -> "Graph":

@@ -126,9 +126,9 @@ def sort_arcs(
         if u == v:
             continue
         if u == source or v == sink:
-            _attach(excess, u, v, capacity[edge], source, sink)
+            saturate(excess, u, v, capacity[edge], source, sink)
         elif v == source or u == sink:
-            _attach(excess, v, u, reverse_capacity[edge], source, sink)
+            saturate(excess, v, u, reverse_capacity[edge], source, sink)
         else:
             forward = arcs[edge] = first[u + 1]
             first[u + 1], head[forward], residual[forward] = forward + 1, v, capacity[edge]
@@ -148,7 +148,7 @@ def sort_arcs(
 
 
 @inline
-def _attach(excess: Capacities, tail: int, head: int, amount: int, source: int, sink: int) -> None:
+def saturate(excess: Capacities, tail: int, head: int, amount: int, source: int, sink: int) -> None:
     """Saturate an arc out of the source or into the sink."""
     if head == sink and tail == source:
         excess[sink] += amount

@@ -13,6 +13,7 @@ from maxflow_core.runtime.container import cpu_quota
 
 # Arc scans between two looks at the clock: a few hundredths of a second.
 BUDGET = 1 << 21
+_WHOLE = int, numbers.Integral  # the first is tested much faster
 
 
 def usable_cores() -> int:
@@ -26,7 +27,7 @@ class Run:
     """What a solver is handed beside its graph."""
 
     def __init__(self, threads: int | None = None, time_limit: float | None = None) -> None:
-        if threads is not None and not (isinstance(threads, numbers.Integral) and threads >= 1):
+        if threads is not None and not (isinstance(threads, _WHOLE) and threads >= 1):
             raise ValueError(f"threads must be a whole number from 1 up, not {threads!r}")
         if time_limit is not None and not time_limit >= 0:
             raise ValueError(f"time_limit must be zero or more seconds, not {time_limit!r}")

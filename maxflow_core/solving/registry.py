@@ -14,6 +14,7 @@ class Form(enum.Enum):
 
     NETWORK = enum.auto()  # a Network
     TERMINALS = enum.auto()  # a Residual and its signed excesses
+    ARC_LISTS = enum.auto()  # ArcLists and their signed excesses
     LATTICE = enum.auto()  # a Lattice and its signed excesses
 
 
@@ -56,8 +57,9 @@ class Solver:
 
         Returns
         -------
-        ndarray of bool or None
-            The smallest source side, if the solver ends up knowing it.
+        object
+            The smallest source side, if the solver ends up knowing it, or else None. `hpf` returns
+            its forest.
         """
         return _function(self.entry)(*problem, **self.options)
 
@@ -73,7 +75,7 @@ _SEARCH = "vision.search:solve"
 _AUTO = ("automatic", "that of its choice", "", ".solving.auto.choice:solve")
 _BK = ("vision", "O(n^2 m F)", "Boykov and Kolmogorov 2004", _SEARCH, {"method": "bk"})
 _EIBFS = ("vision", "O(n^2 m)", "Goldberg et al. 2015", _SEARCH, {"method": "eibfs"})
-_HPF = ("pseudoflow", "O(n^2 m)", "Hochbaum 2008", "pseudoflow:solve")
+_HPF = ("pseudoflow", "O(n^2 m)", "Hochbaum 2008", "pseudoflow.on_lists:solve")
 _PATHS, _DINIC = "augmenting.paths:solve", "augmenting.dinic:solve"
 _GT = ("Goldberg and Tarjan 1988", "push_relabel.goldberg_tarjan:solve")
 _CG = ("Cherkassky and Goldberg 1997", "push_relabel.cherkassky_goldberg:solve")
@@ -122,7 +124,7 @@ _TABLE = [
     Solver("grid-bk", *_BK, form=Form.LATTICE),
     Solver("eibfs", *_EIBFS, form=Form.TERMINALS),
     Solver("grid-eibfs", *_EIBFS, form=Form.LATTICE),
-    Solver("hpf", *_HPF, form=Form.TERMINALS),
+    Solver("hpf", *_HPF, form=Form.ARC_LISTS),
     _augmenting("ford-fulkerson", "O(m F)", "Ford and Fulkerson 1956"),
     _augmenting("capacity-scaling", "O(m^2 log U)", "Edmonds and Karp 1972", scaling=True),
     _augmenting("edmonds-karp", "O(n m^2)", "Edmonds and Karp 1972", shortest=True),

@@ -9,7 +9,7 @@ from maxflow_core.graphs.result import Cut, Flow
 from maxflow_core.numerics.capacities import INFINITE_ARCS, Scale
 from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs, unbounded_error
 from maxflow_core.runtime.run import Run
-from maxflow_core.solving.auto.tiny import as_plain_tiny, tiny_cut
+from maxflow_core.solving.auto.tiny import plain_tiny_cut
 from maxflow_core.solving.forms import Answer, answer, require_solve_memory
 from maxflow_core.solving.precision import Problem, summarise
 from maxflow_core.solving.registry import Solver, find_solver
@@ -61,10 +61,9 @@ def min_cut(
 
 def cut_within(run: Run, graph: Graph | GridGraph, solver: str = "auto") -> Cut:
     """`min_cut` on the clock and the threads of a run that may have begun already."""
-    if solver == "auto" and (listed := as_plain_tiny(graph)):
-        side, value = tiny_cut(listed, run)
+    if solver == "auto" and (tiny := plain_tiny_cut(graph, run)):
         run.stats["seconds"] = run.seconds
-        return Cut(value, side.reshape(getattr(graph, "shape", -1)), run.stats)
+        return Cut(tiny[1], tiny[0], run.stats)
     value, found, _ = _solve(graph, solver, run, with_flow=False)
     return Cut(value, found.side, run.stats)
 

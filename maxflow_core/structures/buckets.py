@@ -1,11 +1,11 @@
-"""Nodes filed by label: `Buckets` finds the highest, and `Layers` finds a gap."""
+"""Nodes filed by label: `Buckets` and `Queues` find the highest, and `Layers` finds a gap."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from maxflow_core.graphs.arrays import Indices
-from maxflow_core.runtime.jit import inline
+from maxflow_core.runtime.jit import inline, uint32
 from maxflow_core.structures.record import Record, new_record
 
 END: Any = np.uint32(2**32 - 1)
@@ -51,6 +51,44 @@ def clear_buckets(buckets: Buckets) -> None:
     for label in range(buckets.span.highest + 1):
         buckets.top[label] = END
     buckets.span.length = buckets.span.highest = 0
+
+
+class Queues(NamedTuple):
+    """A first-in, first-out queue of nodes for each label, as a ring that is held by its end."""
+
+    last: Indices  # by label
+    after: Indices  # by node; after the last of a queue comes its first
+    span: Record  # `length` nodes in all, and none above `highest`
+
+
+def new_queues(n_nodes: int) -> Queues:
+    """Return empty queues for the labels up to and including `n_nodes`."""
+    return Queues(*new_buckets(n_nodes))
+
+
+@inline
+def enqueue(queues: Queues, node: int, label: int) -> None:
+    last = node if queues.last[label] == END else queues.last[label]
+    queues.after[node] = queues.after[last]
+    queues.after[last] = node
+    queues.last[label] = node
+    queues.span.length += 1
+    queues.span.highest = max(queues.span.highest, label)
+
+
+@inline
+def dequeue_highest(queues: Queues) -> int:
+    """Remove and return the oldest node of the highest label. There must be one."""
+    label = uint32(queues.span.highest)
+    while queues.last[label] == END:
+        label = uint32(label - 1)
+    last = queues.last[label]
+    node = queues.after[last]
+    queues.after[last] = queues.after[node]
+    queues.last[label] = END if node == last else last
+    queues.span.length -= 1
+    queues.span.highest = label
+    return node
 
 
 class Layers(NamedTuple):

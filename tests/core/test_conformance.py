@@ -157,4 +157,4 @@ def test_each_family_gives_up_a_long_solve_by_the_real_clock(solver, long_solve)
 @pytest.fixture(scope="module")
 def long_solve():
     """It takes the fastest solver about a second."""
-    return mc.generators.genrmf(200, 4)
+    return mc.generators.washington_level(12_000, 64)

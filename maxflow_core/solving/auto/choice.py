@@ -6,27 +6,29 @@ from maxflow_core.algorithms import pseudoflow
 from maxflow_core.algorithms.vision import search
 from maxflow_core.algorithms.vision.forests import Forests
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
-from maxflow_core.residual.network import Residual
+from maxflow_core.residual.network import Edges, Residual
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto import thresholds
 from maxflow_core.solving.auto.handover import BK_FIRST
 
 
-def solve(net: Net, excess: Numbers, run: Run) -> Mask | None:
-    """Search trees suit sparse two-way graphs with terminals everywhere; pseudoflow, all others.
+def suits_lists(edges: Edges) -> bool:
+    """Whether so many edges, going by a sample, are one-way that pseudoflow on lists is best."""
+    sample = slice(None, None, 1 + len(edges.tails) // search.SAMPLE)
+    forward, backward = edges.capacity[sample], edges.reverse_capacity[sample]
+    n_one_way = np.count_nonzero((forward > 0) != (backward > 0))
+    return bool(n_one_way >= thresholds.LISTED_SHARE * len(forward))
 
-    Where pseudoflow takes quadratic time, this raises LongPaths for the caller to start over.
-    """
+
+def solve(net: Net, excess: Numbers, run: Run) -> Mask | None:
+    """Search trees suit sparse two-way graphs with terminals everywhere; pseudoflow, others."""
     if not isinstance(net, Residual):
         return solve_for_forests(net, excess, run).label > 0
     if _suits_search(net, excess):
         return search.grow_anew(net, excess, run, BK_FIRST).label > 0
-    patience = max(thresholds.LONG_PUSHES * len(excess), thresholds.LEAST_LONG_PUSHES)
-    if _is_dense(net, excess):  # dynamic trees would be kept too small to save anything
-        patience = INT64_MAX
     run.ran("hpf")
-    pseudoflow.solve(net, excess, run, long_path=thresholds.LONG_PATH, patience=patience)
+    pseudoflow.solve(net, excess, run)
     return None
 
 

@@ -13,8 +13,22 @@ MOST_BANDS = 13
 # The share of the lattice's edges that the list must have. An emptier lattice wastes its sweeps.
 LEAST_FILL = 0.5
 
+# --- Merging the cycles of wide arcs (contraction.py) ---
+
+# Edges below which looking for wide arcs takes a tenth of a solve.
+LEAST_CONTRACTED_EDGES = 1 << 12
+# How many times the capacity of all others wide arcs must have, to be likely to outweigh a cut.
+WIDE_RATIO = 16
+# The share of the edges that must be wide. Fewer would merge too few nodes to repay the search.
+WIDE_SHARE = 0.25
+# The most nodes that may be left, as a share, so that a cut that proves too dear wastes little.
+CONTRACTED_SHARE = 0.5
+
 # --- Search trees or pseudoflow (choice.py) ---
 
+# The share of one-way edges from which lists of arcs, which keep an edge's two directions apart,
+# are faster than a residual network.
+LISTED_SHARE = 0.5
 # The share of nodes with an excess or a deficit above which paths are short, as BK needs.
 # On the classic families, where flow has far to go, BK is up to thirty times slower.
 TERMINAL_SHARE = 0.25
@@ -29,16 +43,15 @@ WIDE_STENCIL = 8
 # Nodes below which a grid does not repay the time to compile pseudoflow for it.
 SMALL_GRID = 1 << 15
 
-# --- From pseudoflow to another solver (choice.py) ---
+# --- From pseudoflow to another solver (choice.py, listed.py) ---
 
 # Relabels per grid node, after which BK finds the little flow that is left sooner.
 GRID_RELABELS = 8
-# Pushes along one path that take as long as one step on a link-cut tree, with its upkeep.
-LONG_PATH = 64
-# Pushes beyond that length, per node and at least in all, that show pseudoflow to be taking
-# quadratic time, as it does on AK graphs. Starting over with dynamic trees is then faster.
-LONG_PUSHES = 4
-LEAST_LONG_PUSHES = 1 << 14
+# Pushes for each other step that show pseudoflow to be taking quadratic time, as on AK graphs.
+# Starting over with dynamic trees is then faster. The other classic families take up to 10.
+LONG_PUSHES = 32
+# Nodes below which even the quadratic time is less than what dynamic trees take.
+LEAST_LONG_NODES = 1 << 13
 
 # --- From BK to another solver (handover.py) ---
 

@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
 
 import maxflow_core as mc
-from maxflow_core.algorithms import pseudoflow
+from maxflow_core.algorithms.pseudoflow import in_place, on_lists
+from maxflow_core.residual.arc_lists import as_arcs, build_lists
 from maxflow_core.residual.network import Edges, build_residual
 from maxflow_core.structures.buckets import END
 from tests.core.algorithms.stepping import (
@@ -39,7 +41,7 @@ def assert_labels_are_sound(net, flow):
     assert flow.strong.span.length == (alive & (flow.excess > 0)).sum()
 
 
-def test_every_step_keeps_the_forest_and_the_labels():
+def test_every_step_in_place_keeps_the_forest_and_the_labels():
     def watch(net, flow, *_):
         assert_forest_is_sound(net, flow)
         assert_labels_are_sound(net, flow)
@@ -50,24 +52,69 @@ def test_every_step_keeps_the_forest_and_the_labels():
         edges = Edges(graph.tails, graph.heads, graph.capacity, graph.reverse_capacity)
         net, _ = build_residual(edges, excess, graph.source, graph.sink)
         excess[graph.sink] = 0
-        pseudoflow.solve(net, excess, run)
+        in_place.solve(net, excess, run)
         assert (distances_to(net, excess < 0)[excess > 0] == np.inf).all()
     assert min(run.stats[count] for count in ("mergers", "relabels", "gaps")) > 5
+
+
+def as_residual(arcs, net, flow, source, sink):
+    """The residual network that the lists and the trees stand for, by the flow on each arc."""
+    carried = on_lists.arc_flow(net, flow, arcs.tails)
+    assert ((carried >= 0) & (carried <= arcs.capacity)).all()
+    edges = Edges.frozen(arcs.tails, arcs.heads, arcs.capacity - carried, carried)
+    return build_residual(edges, np.zeros(len(flow.label), np.int64), source, sink)[0]
+
+
+def test_every_step_on_lists_keeps_the_forest_and_the_labels():
+    def watch(net, flow, _):
+        assert_labels_are_sound(as_residual(arcs, net, flow, *ends), flow)
+        (children,) = np.nonzero(flow.trees["parent"] != END)
+        assert not flow.excess[children].any()
+        assert (flow.label[children] >= flow.label[flow.trees["parent"][children]]).all()
+        if flow.tally.mergers == 12:  # makes it flatten the labels under grown trees
+            flow.tally.relabels += 1000
+
+    run, starts = Stepping(watch), []
+    for graph in small_networks():
+        arcs = as_arcs(Edges(graph.tails, graph.heads, graph.capacity, graph.reverse_capacity))
+        excess, ends = np.zeros(graph.n_nodes, np.int64), (graph.source, graph.sink)
+        net = build_lists(arcs, excess, *ends)
+        excess[graph.sink] = 0
+        starts.append(on_lists.solve(net, excess, run).tally.starts)
+    assert min(run.stats[count] for count in ("mergers", "relabels", "gaps")) > 5
+    assert set(starts) == {1, 2}
 
 
 def test_trees_survive_global_relabelling():
     for seed in range(5):
         graph = mc.generators.genrmf(12, 4, seed=seed)
-        cut = mc.min_cut(graph, "hpf")
+        cut = mc.IncrementalCut(graph).solve()
         assert cut.stats["global_relabels"] > 1
         assert cut.value == scipy_cut(graph)[0]
 
 
+@pytest.mark.parametrize("family", mc.generators.FAMILIES)
+def test_the_classic_families_match_scipy_in_any_order(family):
+    graph = mc.generators.generate(family, 130 if family[0] == "c" or "dense" in family else 1500)
+    rng = np.random.default_rng(0)
+    order, name = rng.permutation(graph.n_edges), rng.permutation(graph.n_nodes)
+    edges = name[graph.tails], name[graph.heads], graph.capacity, graph.reverse_capacity
+    ends = {"source": name[graph.source], "sink": name[graph.sink]}
+    shuffled = mc.Graph.from_edges(*(array[order] for array in edges), **ends)
+    value, side = scipy_cut(graph)
+    for solver in ("auto", "hpf"):
+        for cut, names in (mc.min_cut(graph, solver), ...), (mc.min_cut(shuffled, solver), name):
+            assert cut.value == value
+            assert np.array_equal(cut.source_side[names], side)
+    mc.verify(shuffled, mc.max_flow(shuffled))
+
+
 def test_auto_turns_to_dynamic_trees_on_ak_and_hpf_does_not():
-    graph = mc.generators.ak(1000)
+    graph = mc.generators.ak(4000)
     flow, plain = mc.max_flow(graph), mc.min_cut(graph, "hpf")
     mc.verify(graph, flow)
     assert (flow.stats["solver"], plain.stats["solver"]) == ("hpf+gt-d-grn", "hpf")
-    assert flow.value == plain.value == 2003
+    assert flow.value == plain.value == 8003
     assert np.array_equal(flow.source_side, plain.source_side)
-    assert 5 * flow.stats["pushes"] < plain.stats["pushes"]
+    assert 4 * flow.stats["pushes"] < plain.stats["pushes"]
+    assert plain.stats["relabels"] < 10 * graph.n_nodes

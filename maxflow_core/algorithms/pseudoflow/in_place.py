@@ -1,13 +1,4 @@
-"""Hochbaum's pseudoflow method (2008), highest label first, after Chandran and Hochbaum (2009).
-
-The nodes form a forest in which only roots have an excess or a deficit. A tree whose root has
-excess is strong. It looks for a merger arc, a residual arc that leads one label down. It
-hangs itself from that arc, and pushes its excess towards the new root, splitting wherever an arc is
-too narrow.
-
-Labels fall by at most one along a residual arc, are 0 at deficits, and never fall from a parent
-to its child. A node labelled n can reach no deficit.
-"""
+"""The pseudoflow method on a residual network of either kind, with global relabelling."""
 
 from typing import NamedTuple
 
@@ -15,6 +6,12 @@ import numpy as np
 
 from maxflow_core.algorithms.arcs import degree, send
 from maxflow_core.algorithms.distances import NO_GOAL, rewind, spread_labels
+from maxflow_core.algorithms.pseudoflow.forest import (
+    first_with_label,
+    is_above_gap,
+    lift_above_gap,
+    raise_label,
+)
 from maxflow_core.graphs.arrays import INT64_MAX, Indices, Numbers
 from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, kernel
@@ -28,7 +25,7 @@ from maxflow_core.structures.buckets import (
     pop_highest,
 )
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.trees import Trees, attach, detach, new_trees, next_in_preorder
+from maxflow_core.structures.trees import Trees, attach, detach, new_trees
 
 # Relabels per node between global relabellings. A relabel here is one step, and so is cheap.
 PERIOD = 2
@@ -51,54 +48,35 @@ class Pseudoflow(NamedTuple):
     tally: Record
 
 
-class LongPaths(Exception):
-    """The same long paths are pushed along again and again, which dynamic trees would avoid."""
-
-
-def solve(
-    net: Net,
-    excess: Numbers,
-    run: Run,
-    *,
-    long_path: int = 0,
-    patience: int = INT64_MAX,
-    most_relabels: int = INT64_MAX,
-) -> None:
-    """Merge and relabel until no excess can reach a deficit, or until `most_relabels`.
-
-    Raises LongPaths once a run of mergers has taken `patience` pushes beyond `long_path` each.
-    """
+def solve(net: Net, excess: Numbers, run: Run, *, most_relabels: int = INT64_MAX) -> None:
+    """Merge and relabel until no excess can reach a deficit, or until `most_relabels`."""
     flow = start_pseudoflow(excess)
-    run.drive(process_roots, net, flow, long_path, patience, most_relabels)
+    run.drive(process_roots, net, flow, most_relabels)
     run.count(**{name: flow.tally[name] for name in COUNTS})
-    if flow.tally.overrun > patience:
-        raise LongPaths
 
 
 def start_pseudoflow(excess: Numbers) -> Pseudoflow:
     """Make each node a tree of its own. The first global relabelling will label them."""
     n = len(excess)
     label, current, order = np.empty((3, n), np.uint32)
-    tally = new_record(**dict.fromkeys(COUNTS, 0), scans=0, due=0, overrun=0)
+    tally = new_record(**dict.fromkeys(COUNTS, 0), scans=0, due=0)
     population, trees, strong = np.zeros(n + 1, np.uint32), new_trees(n), new_buckets(n)
     return Pseudoflow(excess, label, current, population, order, trees, strong, tally)
 
 
 @kernel
-def process_roots(
-    net: Net, flow: Pseudoflow, long_path: int, patience: int, most_relabels: int, budget: int
-) -> bool:
+def process_roots(net: Net, flow: Pseudoflow, most_relabels: int, budget: int) -> bool:
     tally = flow.tally
     limit = tally.scans + tally.pushes + budget
     while tally.scans + tally.pushes < limit:
-        if tally.overrun > patience or tally.relabels > most_relabels:
+        if tally.relabels > most_relabels:
             return True
         if tally.relabels >= tally.due:
             relabel_globally(net, flow)
         if flow.strong.span.length == 0:
             return True
         root = pop_highest(flow.strong)
-        if flow.label[root] > 0 and flow.population[flow.label[root] - 1] == 0:
+        if is_above_gap(flow, root):
             lift_above_gap(flow, root)
             continue
         node = find_merger(net, flow, root)
@@ -106,9 +84,7 @@ def process_roots(
             add_strong(flow, root)
         else:
             merge(net, flow, node, flow.current[node])
-            before = tally.pushes
             push_excess(net, flow, root)
-            tally.overrun = max(tally.overrun + tally.pushes - before - long_path, 0)
     return False
 
 
@@ -162,7 +138,8 @@ def find_merger(net: Net, flow: Pseudoflow, root: int) -> int:
     while not has_merger_arc(net, flow, node):
         child = first_with_label(flow, flow.trees[node].child, label)
         while child == END:
-            relabel(net, flow, node)
+            raise_label(flow, node)
+            flow.current[node] = first_slot(net, node)
             if node == root:
                 return END
             child = first_with_label(flow, flow.trees[node].after, label)
@@ -185,23 +162,6 @@ def has_merger_arc(net: Net, flow: Pseudoflow, node: int) -> bool:
             return True
     flow.current[node] = end_slot(net, node)
     return False
-
-
-@inline
-def first_with_label(flow: Pseudoflow, sibling: int, label: int) -> int:
-    """Return this sibling or the first later one that has the label, or END."""
-    while sibling != END and flow.label[sibling] != label:
-        sibling = flow.trees[sibling].after
-    return sibling
-
-
-@inline
-def relabel(net: Net, flow: Pseudoflow, node: int) -> None:
-    flow.population[flow.label[node]] -= 1
-    flow.label[node] += 1
-    flow.population[flow.label[node]] += 1
-    flow.current[node] = first_slot(net, node)
-    flow.tally.relabels += 1
 
 
 @inline
@@ -235,14 +195,3 @@ def push_excess(net: Net, flow: Pseudoflow, node: int) -> None:
     if -amount < flow.excess[node] <= 0:  # the root was weak, and becomes strong
         add_strong(flow, node)
     flow.excess[node] += amount
-
-
-@inline
-def lift_above_gap(flow: Pseudoflow, root: int) -> None:
-    """Give up a tree that has an unused label between it and every deficit."""
-    node = root
-    while node != END:
-        flow.population[flow.label[node]] -= 1
-        flow.label[node] = flow.label.size
-        node = next_in_preorder(flow.trees, node)
-    flow.tally.gaps += 1

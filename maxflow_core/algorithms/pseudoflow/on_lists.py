@@ -1,0 +1,241 @@
+"""The pseudoflow method on an edge list, whose strong roots of one label take turns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maxflow_core.algorithms.pseudoflow.forest import (
+    first_with_label,
+    is_above_gap,
+    lift_above_gap,
+    raise_label,
+)
+from maxflow_core.algorithms.pseudoflow.initial_labels import estimate_labels
+from maxflow_core.graphs.arrays import Capacities, Indices, Mask
+from maxflow_core.residual.arc_lists import ArcLists, append, take_current
+from maxflow_core.runtime.jit import inline, kernel, routine, uint32
+from maxflow_core.runtime.run import Run
+from maxflow_core.structures.buckets import END, Queues, dequeue_highest, enqueue, new_queues
+from maxflow_core.structures.record import Record, new_record
+from maxflow_core.structures.trees import Trees, attach, detach, new_trees
+
+# Relabels for each merger, beyond which trees are only climbing the slope that they started on.
+CLIMBING = 8
+COUNTS = "pushes", "relabels", "mergers", "gaps"
+
+
+class Pseudoflow(NamedTuple):
+    """The forest and its labels. A tree's arcs are in no list, and its `slot` names the arc."""
+
+    excess: Capacities
+    upward: Capacities  # the residual capacity to the parent; the rest of the arc's is downward
+    label: Indices
+    population: Indices  # how many nodes have each label below n
+    trees: Trees
+    strong: Queues  # the roots with excess that are labelled below n
+    tally: Record
+
+
+class LongPaths(Exception):
+    """The same long paths are pushed along again and again, which dynamic trees would avoid."""
+
+
+def solve(net: ArcLists, excess: Capacities, run: Run, patience: int = 0) -> Pseudoflow:
+    """Merge and relabel until no excess can reach a deficit.
+
+    Given a `patience`, it raises LongPaths at that many pushes for each other step.
+    """
+    n = len(excess)
+    label, population = np.empty(n, np.uint32), np.empty(n + 1, np.uint32)
+    estimate_labels(net, excess, label)
+    tally = new_record(pushes=0, relabels=0, mergers=0, gaps=0, scans=0, starts=0)
+    upward = np.empty(n, np.int64)
+    flow = Pseudoflow(excess, upward, label, population, new_trees(n), new_queues(n), tally)
+    run.drive(process_roots, net, flow, patience)
+    run.count(**dict(zip(COUNTS, tally.item(), strict=False)))
+    if flow.strong.span.length:
+        raise LongPaths
+    return flow
+
+
+@kernel
+def process_roots(net: ArcLists, flow: Pseudoflow, patience: int, budget: int) -> bool:
+    tally, n = flow.tally, flow.label.size
+    limit = tally.scans + tally.pushes + budget
+    if tally.starts == 0:
+        start(net, flow)
+    while flow.strong.span.length > 0:
+        if tally.scans + tally.pushes >= limit:
+            return False
+        if patience and tally.pushes > patience * (tally.relabels + tally.mergers + n):
+            return True
+        if tally.starts == 1 and tally.relabels > CLIMBING * tally.mergers + n // 2:
+            flatten(net, flow)
+        root = dequeue_highest(flow.strong)
+        if is_above_gap(flow, root):
+            lift_above_gap(flow, root)
+            continue
+        node = find_merger(net, flow, root)
+        if node == END:
+            add_strong(flow, root)
+        else:
+            merge(net, flow, node)
+            push_excess(net, flow, root)
+    return True
+
+
+@routine
+def start(net: ArcLists, flow: Pseudoflow) -> None:
+    """Take up new labels: count them, queue the strong roots, and rewind the current arcs."""
+    for label in range(flow.population.size):
+        flow.population[label], flow.strong.last[label] = 0, END
+    flow.strong.span.length = flow.strong.span.highest = 0
+    for node in range(uint32(flow.label.size)):
+        flow.population[flow.label[node]] += 1
+        net.spans[node].current = net.spans[node].first
+        if flow.excess[node] > 0:
+            add_strong(flow, node)
+    flow.tally.starts += 1
+
+
+@inline
+def flatten(net: ArcLists, flow: Pseudoflow) -> None:
+    """Go on from labels of 0, on which a tree that is cut off soon meets a gap.
+
+    On the initial labels of an AK graph, the climb would take quadratic time.
+    """
+    for node in range(uint32(flow.label.size)):
+        if flow.label[node] < flow.label.size:
+            flow.label[node] = 0
+    start(net, flow)
+
+
+@inline
+def add_strong(flow: Pseudoflow, root: int) -> None:
+    """Give a root with excess its turn, unless it can reach no deficit."""
+    if flow.label[root] < flow.label.size:
+        enqueue(flow.strong, root, flow.label[root])
+
+
+@inline
+def find_merger(net: ArcLists, flow: Pseudoflow, root: int) -> int:
+    """Return a node of the root's label and tree whose current arc is a merger arc, or END.
+
+    The search is depth first, and relabels each node that it backs out of.
+    """
+    label, node = flow.label[root], root
+    while not has_merger_arc(net, flow, node, label):
+        child = first_with_label(flow, flow.trees[node].child, label)
+        while child == END:
+            raise_label(flow, node)
+            net.spans[node].current = net.spans[node].first
+            if node == root:
+                return END
+            child = first_with_label(flow, flow.trees[node].after, label)
+            node = flow.trees[node].parent
+        node = child
+    return node
+
+
+@inline
+def has_merger_arc(net: ArcLists, flow: Pseudoflow, node: int, label: int) -> bool:
+    """Move a node's current arc on to a merger arc, if there is one."""
+    span = net.spans[node]
+    entry, end, below = span.current, span.end, uint32(label - 1)
+    while entry < end and flow.label[net.entries[entry].head] != below:
+        entry = uint32(entry + 1)
+    flow.tally.scans += 1 + entry - span.current
+    span.current = entry
+    return entry < end
+
+
+@inline
+def merge(net: ArcLists, flow: Pseudoflow, node: int) -> None:
+    """Hang a node's tree from its current arc, turning the path to the old root upside down."""
+    parent, arc = take_current(net, node)
+    upward = net.capacity[arc]
+    while flow.trees[node].parent != END:
+        old_parent, old_arc = flow.trees[node].parent, flow.trees[node].slot
+        downward = net.capacity[old_arc] - flow.upward[node]
+        detach(flow.trees, node)
+        attach(flow.trees, node, parent, arc)
+        flow.upward[node] = upward
+        node, parent, arc, upward = old_parent, node, old_arc, downward
+    attach(flow.trees, node, parent, arc)
+    flow.upward[node] = upward
+    flow.tally.mergers += 1
+
+
+@inline
+def push_excess(net: ArcLists, flow: Pseudoflow, node: int) -> None:
+    """Push a former root's excess up its tree. A node that cannot pass it all on splits off."""
+    amount, pushes = flow.excess[node], 0
+    flow.excess[node] = 0
+    while amount > 0 and flow.trees[node].parent != END:
+        parent, upward = flow.trees[node].parent, flow.upward[node]
+        if upward < amount:
+            flow.excess[node], amount = amount - upward, upward
+            detach(flow.trees, node)
+            append(net, parent, node, flow.trees[node].slot)
+            add_strong(flow, node)
+        flow.upward[node] = upward - amount
+        node, pushes = parent, pushes + 1
+    if -amount < flow.excess[node] <= 0:  # the root was weak, and becomes strong
+        add_strong(flow, node)
+    flow.excess[node] += amount
+    flow.tally.pushes += pushes
+
+
+def smallest_source_side(net: ArcLists, flow: Pseudoflow) -> Mask:
+    """The nodes that can be reached from an excess along residual arcs."""
+    side = flow.excess > 0
+    _close(net, flow.trees, flow.upward, side, np.empty(len(side) + 1, np.uint32))
+    return side
+
+
+@kernel
+def _close(net: ArcLists, trees: Trees, upward: Capacities, side: Mask, queue: Indices) -> None:
+    front = back = uint32(0)
+    for node in range(uint32(len(side))):
+        queue[back] = node
+        back = uint32(back + side[node])
+    while front < back:
+        node, front = queue[front], uint32(front + 1)
+        for entry in range(net.spans[node].first, net.spans[node].end):
+            back = _reach(side, queue, back, net.entries[entry].head)
+        if trees[node].parent != END and upward[node] > 0:
+            back = _reach(side, queue, back, trees[node].parent)
+        child = trees[node].child
+        while child != END:
+            if not side[child] and upward[child] < net.capacity[trees[child].slot]:
+                back = _reach(side, queue, back, child)
+            child = trees[child].after
+
+
+@inline
+def _reach(side: Mask, queue: Indices, back: int, node: int) -> int:
+    """Put a node on the source side, and in the queue if it is new. Return the queue's end."""
+    is_new = not side[node]
+    side[node], queue[back] = True, node
+    return uint32(back + is_new)
+
+
+def arc_flow(net: ArcLists, flow: Pseudoflow, tails: Indices) -> Capacities:
+    """The flow on each arc, but 0 on those of the terminals."""
+    carried = np.zeros(len(tails), np.int64)
+    _read_flow(net, flow.trees, flow.upward, tails, carried)
+    return carried
+
+
+@kernel
+def _read_flow(
+    net: ArcLists, trees: Trees, upward: Capacities, tails: Indices, carried: Capacities
+) -> None:
+    for node in range(uint32(len(trees))):
+        for entry in range(net.spans[node].first, net.spans[node].end):
+            arc = net.entries[entry].arc
+            if tails[arc] != node:
+                carried[arc] = net.capacity[arc]
+        if trees[node].parent != END:
+            arc = trees[node].slot
+            carried[arc] = net.capacity[arc] - upward[node] if tails[arc] == node else upward[node]

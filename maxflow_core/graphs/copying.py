@@ -1,0 +1,134 @@
+"""Checking and copying vectors of plain integers, in a fraction of the time that numpy takes.
+
+This is the quick way for the common input. Anything else gives None, and the general way then
+converts it, or names its mistake.
+"""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from maxflow_core.graphs.arrays import Capacities, Indices, Numbers
+from maxflow_core.runtime.jit import inline, int64, kernel, uint64
+from maxflow_core.runtime.memory import allocate
+
+_SHORT = 1000  # entries; on a shorter vector, the calls cost more than the work
+_SHARED_ZEROS = 1 << 22  # from this length up, the system gives zeros that take no memory
+_BOOLEANS = (bool, np.bool_)
+
+Copies = tuple[tuple[Numbers, ...], int, int]
+
+
+def plain_copies(ids: tuple[Any, ...], capacities: tuple[Any, Any]) -> Copies | None:
+    """Read-only copies of vectors of one length, the largest id, and the largest capacity.
+
+    There are two vectors of ids or none. No number may be negative. The second vector of
+    capacities may be a plain 0.
+    """
+    is_zero = type(capacities[1]) is int and capacities[1] == 0
+    given = (*ids, capacities[0]) if is_zero else ids + capacities
+    try:
+        length = len(given[0])
+    except TypeError:
+        return None
+    copied = (_copy_short if length < _SHORT else _copy_long)(given, len(ids), length)
+    if copied and is_zero:
+        return (*copied[0], zeros(length)), copied[1], copied[2]
+    return copied
+
+
+def _copy_short(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None:
+    """All vectors become the rows of one array, which one call checks."""
+    try:
+        rows = np.array(given)
+    except ValueError:  # the lengths differ
+        return None
+    if rows.dtype != np.int64:
+        if rows.dtype.kind != "i":
+            return None
+        rows = rows.astype(np.int64)
+    if rows.ndim != 2 or not length:
+        return None
+    if n_ids and (type(given[0][0]) in _BOOLEANS or type(given[1][0]) in _BOOLEANS):
+        return None  # a mask
+    ends = np.empty((n_ids, length), np.uint32)
+    last, largest = _check_rows(rows, ends)
+    if last < 0 or largest < 0:
+        return None
+    rows.setflags(write=False)
+    capacities = (rows[-2], rows[-1]) if len(given) - n_ids == 2 else (rows[-1],)
+    if not n_ids:
+        return capacities, last, largest
+    ends.setflags(write=False)
+    return (ends[0], ends[1], *capacities), last, largest
+
+
+@kernel
+def _check_rows(rows: Capacities, ends: Indices) -> tuple[int, int]:
+    """Copy the first rows. Return their largest and that of the rest, or a negative entry."""
+    last = largest = uint64(0)
+    for row in range(len(rows)):
+        if row < len(ends):
+            last = max(last, _copy_unsigned(rows[row], ends[row]))
+        else:
+            largest = max(largest, _copy_unsigned(rows[row], rows[row]))
+    return int64(last), int64(largest)
+
+
+def _copy_long(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None:
+    """Each vector is checked as it is copied, in one pass."""
+    if not all(_is_plain(vector, length) for vector in given):
+        return None
+    copies = allocate(*((length, np.uint32 if i < n_ids else np.int64) for i in range(len(given))))
+    largest = []
+    for vector, copy in zip(given, copies, strict=True):
+        # The kernel sees only words of 32 bits, so that it is compiled once for all types.
+        words = vector.view(np.uint32)
+        words.setflags(write=False)
+        largest.append(_copy(words, vector.itemsize == 8, copy.view(np.uint32), copy.itemsize == 8))
+        if largest[-1] >> (8 * vector.itemsize - 1):  # the sign's bit
+            return None
+        copy.setflags(write=False)
+    return tuple(copies), max(largest[:n_ids], default=0), max(largest[n_ids:])
+
+
+def _is_plain(vector: Any, length: int) -> bool:
+    """Whether it is an ordinary array of the machine's 32 or 64-bit integers."""
+    if type(vector) is not np.ndarray or vector.shape != (length,):
+        return False
+    dtype, flags = vector.dtype, vector.flags
+    return dtype.char in "iIlLqQ" and dtype.isnative and flags.c_contiguous and flags.aligned
+
+
+@kernel
+def _copy(words: Indices, from_64: bool, out: Indices, to_64: bool) -> int:
+    if from_64 and to_64:
+        return _copy_unsigned(words.view(np.uint64), out.view(np.uint64))
+    if from_64:
+        return _copy_unsigned(words.view(np.uint64), out)
+    if to_64:
+        return _copy_unsigned(words, out.view(np.uint64))
+    return _copy_unsigned(words, out)
+
+
+@inline
+def _copy_unsigned(values: Numbers, copy: Numbers) -> int:
+    """Return the largest value. Seen as unsigned, a negative one is larger than any other."""
+    largest = uint64(0)
+    for index in range(len(values)):
+        value = copy[index] = values[index]
+        largest = max(largest, uint64(value))
+    return largest
+
+
+def zeros(length: int) -> Capacities:
+    """Read-only zeros, which cost neither time nor memory."""
+    return _shared_zeros()[:length] if length <= _SHARED_ZEROS else _new_zeros(length)
+
+
+def _new_zeros(length: int) -> Capacities:
+    return np.frombuffer(bytes(8 * length), np.int64)
+
+
+_shared_zeros = functools.cache(functools.partial(_new_zeros, _SHARED_ZEROS))
