@@ -41,7 +41,11 @@ def test_the_core_knows_nothing_of_images():
     assert not roots & {"segcut", "PIL", "skimage", "scipy", "typer"}
 
 
-def test_segcut_shares_only_four_of_the_cores_tools():
+def test_segcut_shares_only_five_of_the_cores_tools():
     names = [name[1:] for _, name in imports("segcut") if name[0] == "maxflow_core" and name[1:]]
     public = {*maxflow_core.__all__, "distributed", "generators"}
-    assert {name[1] for name in names if name[0] not in public} <= {"jit", "memory", "run", "grid"}
+    tools = {"jit", "memory", "run", "grid", "network"}
+    assert {name[1] for name in names if name[0] not in public} <= tools
+    assert {part for part, name in imports("segcut") if name[1:3] == ["residual", "network"]} <= {
+        "bench"
+    }

@@ -65,6 +65,11 @@ def _extremes(array: Numbers) -> tuple[Any, Any]:
         high = array.view(f"u{array.itemsize}").max().item()
         if high <= np.iinfo(array.dtype).max:
             return 0, high
+    elif array.dtype.kind == "f" and array.dtype.isnative and array.itemsize <= 8:
+        # Floats from 0 to inf are in the order of their bits. All others have larger bits.
+        high = array.view(f"u{array.itemsize}").max().view(array.dtype).item()
+        if high >= 0 and math.copysign(1, high) > 0:
+            return 0, high
     return min(array.min().item(), 0), array.max().item()
 
 

@@ -24,14 +24,14 @@ from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 
 
-def solve(network: Network, run: Run) -> None:
-    """Find a maximum flow."""
+def solve(network: Network, run: Run, *, delta_steps: bool = False) -> None:
+    """Find a maximum flow. With `delta_steps`, limit each step to delta, as the paper does."""
     net, excess, source, _ = network
     steps = math.ceil(min(len(excess) ** (2 / 3), math.sqrt(len(net.head) / 2)))
     bound = min(exact_sum(net.residual[net.first[source] : net.first[source + 1]]), INT64_MAX)
     tally = new_tally()
     while bound > 0:
-        bound = halve_bound(network, run, bound, -(-bound // steps), tally)
+        bound = halve_bound(network, run, bound, -(-bound // steps), tally, delta_steps)
         tally.phases += 1
     run.count(**{name: tally[name] for name in tally.dtype.names})
 
@@ -42,7 +42,9 @@ def new_tally() -> Record:
     )
 
 
-def halve_bound(network: Network, run: Run, bound: int, delta: int, tally: Record) -> int:
+def halve_bound(
+    network: Network, run: Run, bound: int, delta: int, tally: Record, delta_steps: bool = False
+) -> int:
     """Run one phase, and return the new bound on the flow still to be found."""
     net, excess, source, sink = network
     distance, order = np.empty((2, len(excess)), np.uint32)
@@ -51,7 +53,8 @@ def halve_bound(network: Network, run: Run, bound: int, delta: int, tally: Recor
         bound := min(bound, measure_distances(net, source, sink, delta, distance, order))
     ) > goal:
         contraction = contract(net, source, delta, distance, tally)
-        value = blocking_flow(contraction.dag, contraction.width, run, tally)
+        limit = delta if delta_steps else contraction.width
+        value = blocking_flow(contraction.dag, limit, run, tally)
         augment(net, source, sink, contraction, value)
         tally.augmentations += 1
         bound -= value
