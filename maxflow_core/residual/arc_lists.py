@@ -44,7 +44,7 @@ def as_arcs(edges: Edges) -> Arcs:
     if not np.count_nonzero(reverse):
         return Arcs(tails, heads, capacity)
     two_way = slice(None) if reverse.all() else np.flatnonzero(reverse)
-    pairs = (tails, heads), (heads, tails), (capacity, reverse)
+    pairs: Any = (tails, heads), (heads, tails), (capacity, reverse)
     arcs = Arcs(*(np.concatenate([forward, backward[two_way]]) for forward, backward in pairs))
     if 2 * len(arcs.tails) > MOST_IDS:
         raise OverflowError("the graph has more arcs than 32-bit ids can number")
