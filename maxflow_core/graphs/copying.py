@@ -15,53 +15,42 @@ from maxflow_core.runtime.memory import allocate
 
 _SHORT = 1000  # entries; on a shorter vector, the calls cost more than the work
 _SHARED_ZEROS = 1 << 22  # from this length up, the system gives zeros that take no memory
+_INT64 = np.dtype(np.int64)
 _BOOLEANS = (bool, np.bool_)
 
 Copies = tuple[tuple[Numbers, ...], int, int]
 
 
-def plain_copies(ids: tuple[Any, ...], capacities: tuple[Any, Any]) -> Copies | None:
+def plain_copies(*vectors: Any) -> Copies | None:
     """Read-only copies of vectors of one length, the largest id, and the largest capacity.
 
-    There are two vectors of ids or none. No number may be negative. The second vector of
-    capacities may be a plain 0.
+    Two vectors of capacities come last, and before them two of ids or none. No number may be
+    negative. The last vector may be a plain 0.
     """
-    is_zero = type(capacities[1]) is int and capacities[1] == 0
-    given = (*ids, capacities[0]) if is_zero else ids + capacities
+    n_ids, last = len(vectors) - 2, vectors[-1]
+    if type(last) is int and last == 0:
+        vectors = vectors[:-1]
     try:
-        length = len(given[0])
-    except TypeError:
+        length = len(vectors[0])
+        rows = np.array(vectors) if 0 < length < _SHORT else None
+    except (TypeError, ValueError):  # a scalar, or lengths that differ
         return None
-    copied = (_copy_short if length < _SHORT else _copy_long)(given, len(ids), length)
-    if copied and is_zero:
-        return (*copied[0], zeros(length)), copied[1], copied[2]
-    return copied
-
-
-def _copy_short(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None:
-    """All vectors become the rows of one array, which one call checks."""
-    try:
-        rows = np.array(given)
-    except ValueError:  # the lengths differ
+    if rows is None:
+        return _copy_long(vectors, n_ids, length)
+    # Short vectors have become the rows of one array, which one call checks.
+    if rows.dtype.kind != "i" or rows.ndim != 2:
         return None
-    if rows.dtype != np.int64:
-        if rows.dtype.kind != "i":
-            return None
-        rows = rows.astype(np.int64)
-    if rows.ndim != 2 or not length:
-        return None
-    if n_ids and (type(given[0][0]) in _BOOLEANS or type(given[1][0]) in _BOOLEANS):
+    if n_ids and (type(vectors[0][0]) in _BOOLEANS or type(vectors[1][0]) in _BOOLEANS):
         return None  # a mask
+    rows = rows if rows.dtype is _INT64 else rows.astype(_INT64)
     ends = np.empty((n_ids, length), np.uint32)
-    last, largest = _check_rows(rows, ends)
-    if last < 0 or largest < 0:
+    last_id, largest = _check_rows(rows, ends)
+    if last_id < 0 or largest < 0:
         return None
-    rows.setflags(write=False)
-    capacities = (rows[-2], rows[-1]) if len(given) - n_ids == 2 else (rows[-1],)
-    if not n_ids:
-        return capacities, last, largest
-    ends.setflags(write=False)
-    return (ends[0], ends[1], *capacities), last, largest
+    rows.setflags(False)
+    ends.setflags(False)
+    first, second = rows[n_ids], rows[-1] if len(rows) > n_ids + 1 else zeros(length)
+    return (ends[0], ends[1], first, second) if n_ids else (first, second), last_id, largest
 
 
 @kernel
@@ -78,7 +67,7 @@ def _check_rows(rows: Capacities, ends: Indices) -> tuple[int, int]:
 
 def _copy_long(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None:
     """Each vector is checked as it is copied, in one pass."""
-    if not all(_is_plain(vector, length) for vector in given):
+    if not length or not all(_is_plain(vector, length) for vector in given):
         return None
     copies = allocate(*((length, np.uint32 if i < n_ids else np.int64) for i in range(len(given))))
     largest = []
@@ -90,6 +79,8 @@ def _copy_long(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None
         if largest[-1] >> (8 * vector.itemsize - 1):  # the sign's bit
             return None
         copy.setflags(write=False)
+    if len(copies) == n_ids + 1:
+        copies.append(zeros(length))
     return tuple(copies), max(largest[:n_ids], default=0), max(largest[n_ids:])
 
 
@@ -125,6 +116,11 @@ def _copy_unsigned(values: Numbers, copy: Numbers) -> int:
 def zeros(length: int) -> Capacities:
     """Read-only zeros, which cost neither time nor memory."""
     return _shared_zeros()[:length] if length <= _SHARED_ZEROS else _new_zeros(length)
+
+
+def is_shared_zeros(array: Numbers) -> bool:
+    """Whether an array is known to come from `zeros`, so that there is no need to read it."""
+    return array.base is _shared_zeros()
 
 
 def _new_zeros(length: int) -> Capacities:

@@ -28,7 +28,7 @@ def whole_number(name: str, value: Any, limit: int) -> int:
 
 def checked_terminals(supply: ArrayLike, demand: ArrayLike) -> tuple[tuple[Numbers, ...], Any]:
     """The two terminal arrays, and a bound on their difference."""
-    if plain := plain_copies((), (supply, demand)):
+    if plain := plain_copies(supply, demand):
         return plain[0], 2 * plain[2]
     supply, demand = as_numbers("source_capacity", supply), as_numbers("sink_capacity", demand)
     shape = supply.shape or demand.shape
@@ -47,7 +47,7 @@ def checked_edges(
     tails: ArrayLike, heads: ArrayLike, capacity: ArrayLike, reverse: ArrayLike, limit: int
 ) -> tuple[tuple[Numbers, ...], int, Any]:
     """The four edge arrays, one more than the largest id, and the largest capacity."""
-    if (plain := plain_copies((tails, heads), (capacity, reverse))) and plain[1] < limit:
+    if (plain := plain_copies(tails, heads, capacity, reverse)) and plain[1] < limit:
         return plain[0], plain[1] + 1, plain[2]
     tails, used_by_tails = checked_ids("tails", tails, limit)
     heads, used_by_heads = checked_ids("heads", heads, limit)

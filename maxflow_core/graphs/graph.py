@@ -68,10 +68,13 @@ class Graph:
         vars(self).update(vars(checked))
 
     @classmethod
-    def _of_frozen(cls, *values: Any) -> "Graph":
+    def _of_frozen(cls, n_nodes: int, edges: tuple, terminals: tuple, extent: tuple) -> "Graph":
         """Kernels index with the arrays unchecked, so they must be read-only, and so stay valid."""
         graph = object.__new__(cls)
-        vars(graph).update(zip(cls.__dataclass_fields__, values, strict=False))
+        own = graph.__dict__
+        own["n_nodes"], own["_extent"] = n_nodes, extent
+        own["tails"], own["heads"], own["capacity"], own["reverse_capacity"] = edges
+        own["source"], own["sink"], own["source_capacity"], own["sink_capacity"] = terminals
         return graph
 
     @classmethod
@@ -79,7 +82,7 @@ class Graph:
         for value in values:
             if type(value) is np.ndarray:
                 value.setflags(write=False)
-        return cls._of_frozen(*values)
+        return cls._of_frozen(values[0], values[1:5], values[5:9], values[9])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Graph._of_checked, tuple(getattr(self, name) for name in self.__dataclass_fields__)
@@ -133,7 +136,7 @@ class Graph:
             raise ValueError(f"source and sink must differ, but both are node {source}")
         edges, used, largest = checked_edges(tails, heads, capacity, reverse_capacity, limit)
         n_nodes = max(used, source + 1, sink + 1) if n_nodes is None else limit
-        return cls._of_frozen(n_nodes, *edges, source, sink, None, None, (largest, 0))
+        return cls._of_frozen(n_nodes, edges, (source, sink, None, None), (largest, 0))
 
     @classmethod
     def from_terminals(
@@ -169,7 +172,7 @@ class Graph:
         terminals, balance = checked_terminals(source_capacity, sink_capacity)
         n_nodes = len(terminals[0])
         edges, _, largest = checked_edges(tails, heads, capacity, reverse_capacity, n_nodes)
-        return cls._of_frozen(n_nodes, *edges, None, None, *terminals, (largest, balance))
+        return cls._of_frozen(n_nodes, edges, (None, None, *terminals), (largest, balance))
 
     @classmethod
     def from_scipy(cls, matrix: Any, source: int, sink: int) -> "Graph":

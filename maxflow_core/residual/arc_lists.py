@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxflow_core.graphs.arrays import MOST_IDS, Capacities, Indices
+from maxflow_core.graphs.copying import is_shared_zeros
 from maxflow_core.residual.network import Edges, saturate
 from maxflow_core.runtime.jit import inline, kernel, uint32
 from maxflow_core.runtime.memory import allocate
@@ -41,7 +42,7 @@ class ArcLists(NamedTuple):
 def as_arcs(edges: Edges) -> Arcs:
     """Each edge as an arc, followed by an arc for each reverse capacity that is not zero."""
     tails, heads, capacity, reverse = edges
-    if not np.count_nonzero(reverse):
+    if is_shared_zeros(reverse) or not np.count_nonzero(reverse):
         return Arcs(tails, heads, capacity)
     two_way = slice(None) if reverse.all() else np.flatnonzero(reverse)
     pairs: Any = (tails, heads), (heads, tails), (capacity, reverse)

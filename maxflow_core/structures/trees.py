@@ -31,26 +31,23 @@ def new_trees(n_nodes: int) -> Trees:
 def attach(trees: Trees, root: int, parent: int, slot: int) -> None:
     """Make a root the first child of a node in another tree."""
     here, sibling = trees[root], trees[parent].child
-    trees[_or_spare(sibling, root)].before = root
     here.parent, here.slot, here.before, here.after = parent, slot, END, sibling
     trees[parent].child = root
+    if sibling != END:
+        trees[sibling].before = root
 
 
 @inline
 def detach(trees: Trees, node: int) -> None:
     """Make a node that has a parent the root of its own subtree."""
     here = trees[node]
-    parent, before, after = here.parent, here.before, here.after
-    trees[parent if before == END else node].child = after if before == END else here.child
-    trees[_or_spare(before, node)].after = after
-    trees[_or_spare(after, node)].before = before
+    if here.before == END:
+        trees[here.parent].child = here.after
+    else:
+        trees[here.before].after = here.after
+    if here.after != END:
+        trees[here.after].before = here.before
     here.parent = END
-
-
-@inline
-def _or_spare(sibling: int, spare: int) -> int:
-    """Where to write a sibling's link. A harmless write costs less than a branch to skip it."""
-    return spare if sibling == END else sibling
 
 
 @inline

@@ -2,6 +2,8 @@
 
 import difflib
 import re
+from collections.abc import Callable
+from functools import partial
 
 import maxflow_core as mc
 from segcut.bench.forms import AnyGraph
@@ -37,23 +39,31 @@ def steps_of(name: str, graph: AnyGraph, time_limit: float | None = None) -> Ste
     """The two timed steps. Ours, like a peer's, start from bare arrays."""
     if name in PEERS:
         return PEERS[name].steps(graph)
-    solver, _, threads = name.partition("@")
+    solver, _, given = name.partition("@")
+    threads = int(given or 1)
 
     def solve(built: AnyGraph) -> Answer:
-        cut = mc.min_cut(built, solver, threads=int(threads or 1), time_limit=time_limit)
-        return Answer(cut.value, cut.source_side, dict(cut.stats))
+        cut = mc.min_cut(built, solver, threads=threads, time_limit=time_limit)
+        return Answer(cut.value, cut.source_side, cut.stats)
 
-    return Steps(lambda: _rebuilt(graph), solve)
+    return Steps(_builder(graph), solve)
 
 
-def _rebuilt(graph: AnyGraph) -> AnyGraph:
+def _builder(graph: AnyGraph) -> Callable[[], AnyGraph]:
+    """The call that makes the graph again from its arrays, as a user would write it."""
     if isinstance(graph, mc.GridGraph):
-        return mc.GridGraph(graph.source_capacity, graph.sink_capacity, graph.edges, graph.periodic)
-    edges = graph.tails, graph.heads, graph.capacity, graph.reverse_capacity
+        weights = {
+            key: pair[0] if pair[0] is pair[1] else pair for key, pair in graph.edges.items()
+        }
+        periodic = any(graph.periodic) and graph.periodic
+        return partial(mc.GridGraph, graph.source_capacity, graph.sink_capacity, weights, periodic)
+    reverse = graph.reverse_capacity if graph.reverse_capacity.any() else 0
+    edges = graph.tails, graph.heads, graph.capacity, reverse
     if graph.source is None or graph.sink is None:
         assert graph.source_capacity is not None and graph.sink_capacity is not None
-        return mc.Graph.from_terminals(graph.source_capacity, graph.sink_capacity, *edges)
-    return mc.Graph.from_edges(*edges, source=graph.source, sink=graph.sink, n_nodes=graph.n_nodes)
+        return partial(mc.Graph.from_terminals, graph.source_capacity, graph.sink_capacity, *edges)
+    ends = {"source": graph.source, "sink": graph.sink, "n_nodes": graph.n_nodes}
+    return partial(mc.Graph.from_edges, *edges, **ends)
 
 
 def _meant_by(word: str) -> list[str]:

@@ -59,12 +59,13 @@ def moves() -> Iterator[Instance]:
 
 
 def networks() -> Iterator[Instance]:
-    for family in ("genrmf-long", "genrmf-square", "genrmf-wide"):
-        yield generated_instance(family, 2**15)
-    for family in ("washington-long", "washington-wide"):
-        yield generated_instance(family, 2**16)
-    yield generated_instance("washington-line", 2**14)
-    yield generated_instance("acyclic-dense", 2**10)
+    """Every classic family, at a size that takes milliseconds and at one that takes tens."""
+    sizes = dict.fromkeys(("genrmf-long", "genrmf-square", "genrmf-wide"), (2**13, 2**16))
+    sizes |= dict.fromkeys(("washington-long", "washington-wide"), (2**13, 2**16))
+    sizes |= {"washington-line": (2**12, 2**15), "ak": (2**12, 2**14), "cd": (258, 514)}
+    sizes |= dict.fromkeys(("acyclic-dense", "cre", "crh"), (2**9, 2**11))
+    for family, pair in sizes.items():
+        yield from (generated_instance(family, size) for size in pair)
 
 
 def generated() -> Iterator[Instance]:

@@ -103,6 +103,41 @@ def test_any_kind_of_array_needs_no_new_compile(caplog, solver, size):
     assert not caplog.records
 
 
+@pytest.mark.parametrize("dtype", ["i4", "u4", "i8", "u8", ">i8"])
+@pytest.mark.parametrize("length", [999, 1003])
+def test_plain_integers_are_copied_exactly_and_every_entry_is_checked(dtype, length):
+    arrays = np.random.default_rng(0).integers(2**31 - 1, size=(4, length)).astype(dtype)
+    graph = mc.Graph.from_edges(*arrays, source=0, sink=1)
+    assert np.array_equal(
+        [graph.tails, graph.heads, graph.capacity, graph.reverse_capacity], arrays
+    )
+    assert graph.n_nodes == arrays[:2].max() + 1
+    for row, name in enumerate(["tails", "heads", "capacity", "reverse_capacity"]):
+        wrong = arrays.copy()
+        wrong[row, -1:] = np.array([-1]).astype(dtype)
+        if dtype == "u4" and row >= 2:
+            assert getattr(mc.Graph.from_edges(*wrong, source=0, sink=1), name)[-1] == 2**32 - 1
+            continue
+        with pytest.raises((ValueError, OverflowError), match=rf"^{name}\[{length - 1}\]"):
+            mc.Graph.from_edges(*wrong, source=0, sink=1)
+
+
+@pytest.mark.parametrize("n", [63, 64, 65])
+def test_the_largest_tiny_graphs_match_scipy(n):
+    rng = np.random.default_rng(n)
+    for _ in range(10):
+        edges = *rng.integers(n, size=(2, 200)), *rng.integers(9, size=(2, 200))
+        terminals = rng.integers(-3, 20, (2, n))
+        for graph in (
+            mc.Graph.from_edges(*edges, source=n - 1, sink=n - 2),
+            mc.Graph.from_terminals(*terminals, *edges),
+            mc.GridGraph(*terminals, {(1,): rng.integers(9, size=n), (-7,): (3, 1)}),
+        ):
+            cut, (value, side) = mc.min_cut(graph), scipy_cut(graph)
+            assert (cut.value, cut.source_side.tolist()) == (value, side.tolist())
+            assert (cut.stats["solver"] == "edmonds-karp") == (n <= 64)
+
+
 def test_a_graph_keeps_its_own_frozen_copy():
     capacity = np.array([5, 3])
     graph = mc.Graph.from_edges(np.array([0, 1]), np.array([1, 2]), capacity, source=0, sink=2)

@@ -53,7 +53,7 @@ def solve(net: ArcLists, excess: Capacities, run: Run, patience: int = 0) -> Pse
     flow = Pseudoflow(excess, upward, label, population, new_trees(n), new_queues(n), tally)
     run.drive(process_roots, net, flow, patience)
     run.count(**dict(zip(COUNTS, tally.item(), strict=False)))
-    if flow.strong.span.length:
+    if flow.strong.span["length"]:
         raise LongPaths
     return flow
 

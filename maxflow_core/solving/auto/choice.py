@@ -6,6 +6,7 @@ from maxflow_core.algorithms import pseudoflow
 from maxflow_core.algorithms.vision import search
 from maxflow_core.algorithms.vision.forests import Forests
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
+from maxflow_core.graphs.copying import is_shared_zeros
 from maxflow_core.residual.network import Edges, Residual
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
@@ -15,6 +16,8 @@ from maxflow_core.solving.auto.handover import BK_FIRST
 
 def suits_lists(edges: Edges) -> bool:
     """Whether so many edges, going by a sample, are one-way that pseudoflow on lists is best."""
+    if is_shared_zeros(edges.reverse_capacity):
+        return True
     sample = slice(None, None, 1 + len(edges.tails) // search.SAMPLE)
     forward, backward = edges.capacity[sample], edges.reverse_capacity[sample]
     n_one_way = np.count_nonzero((forward > 0) != (backward > 0))

@@ -15,7 +15,8 @@ from maxflow_core.residual.network import Edges
 from maxflow_core.solving.auto import thresholds
 from maxflow_core.structures.components import strong_components
 
-_SAMPLE = 509  # capacities that stand for all; a prime, so as not to fall in step with a pattern
+# Where edges are sampled. Multiples of the golden ratio fall into step with no pattern in a list.
+_SAMPLE = np.arange(512) * 0.6180339887 % 1
 
 
 class Contraction(NamedTuple):
@@ -50,11 +51,17 @@ def _width_of_wide_arcs(edges: Edges) -> int:
     """The capacity that many arcs have, going by a sample, if it dwarfs all others; or else 0."""
     if len(edges.capacity) < thresholds.LEAST_CONTRACTED_EDGES:
         return 0
-    sample = edges.capacity[(np.arange(_SAMPLE) * 0.6180339887 % 1 * len(edges.tails)).astype(int)]
-    width = int(sample.max())
-    others = sample[sample < width]
-    has_many = 0 < len(others) <= (1 - thresholds.WIDE_SHARE) * len(sample)
-    return width if has_many and width >= thresholds.WIDE_RATIO * max(int(others.max()), 1) else 0
+    places = (_SAMPLE * len(edges.tails)).astype(np.intp)
+    sample = edges.capacity.take(places)
+    width = sample.item(sample.argmax())
+    is_wide = sample == width
+    if not thresholds.WIDE_SHARE * len(sample) <= np.count_nonzero(is_wide) < len(sample):
+        return 0
+    wide, next_widest = places[is_wide], max(sample[~is_wide].max().item(), 1)
+    # A cycle has arcs to higher nodes and to lower ones. Orders of precedence often do not.
+    rising = edges.tails[wide] < edges.heads[wide]
+    may_cycle = (rising.any() and not rising.all()) or edges.reverse_capacity[wide].max() >= width
+    return width if may_cycle and width >= thresholds.WIDE_RATIO * next_widest else 0
 
 
 def _components(arcs: Arcs, n_nodes: int, width: int) -> Indices:

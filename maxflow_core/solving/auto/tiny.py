@@ -21,6 +21,7 @@ from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto.thresholds import TINY_EDGES, TINY_NODES
 
 _LARGEST = 2**48  # no sum of a tiny graph's capacities below this can overflow
+_BOOL, _INT64 = np.dtype(np.bool_), np.dtype(np.int64)
 _DECLINED = 0, -1
 # The powers of two in a word leave different remainders of 67, which so name their exponents.
 _EXPONENT = np.zeros(67, np.uint8)
@@ -61,19 +62,31 @@ def scaled_tiny_cut(
 
 
 def _list_cut(graph: Graph, edges: Any, supply: Any, demand: Any, run: Run) -> tuple[Mask, int]:
-    run.check()
     n, source, sink = graph.n_nodes, graph.source, graph.sink
     if source is None or sink is None:
         source = sink = NO_NODE
     else:
         supply = demand = _no_terminals()
-    side = np.empty(n, np.bool_)
-    ends, capacities = (edges.tails, edges.heads), (edges.capacity, edges.reverse_capacity)
+    side, scratch = np.empty(n, _BOOL), np.zeros(n * (n + 3), _INT64)
     value, paths = _solve_list(
-        *ends, *capacities, supply, demand, source, sink, np.zeros(n * (n + 3), np.int64), side
+        edges.tails,
+        edges.heads,
+        edges.capacity,
+        edges.reverse_capacity,
+        supply,
+        demand,
+        source,
+        sink,
+        scratch,
+        side,
     )
-    run.stats.update(solver="edmonds-karp", augmentations=paths)
+    _report(run, paths)
     return side, value
+
+
+def _report(run: Run, paths: int) -> None:
+    run.check()
+    run.stats["solver"], run.stats["augmentations"] = "edmonds-karp", paths
 
 
 @functools.cache
@@ -89,14 +102,14 @@ def _grid_cut(grid: GridGraph, run: Run) -> tuple[Mask, int] | None:
     for pair in edges.values():
         arrays += pair
     planes, arcs = np.array(arrays), _grid_arcs(supply.shape, tuple(edges), grid.periodic)
-    if planes.dtype.kind not in "iu" or len(arcs) > 2 * TINY_EDGES or planes.dtype == np.uint64:
+    is_whole = planes.dtype.kind == "i" or (planes.dtype.kind == "u" and planes.itemsize < 8)
+    if not is_whole or len(arcs) > 2 * TINY_EDGES:
         return None
-    run.check()
-    side, scratch = np.empty(n, np.bool_), np.zeros(n * (n + 3), np.int64)
-    value, paths = _solve_grid(planes.astype(np.int64, copy=False).ravel(), arcs, scratch, side)
+    side, scratch = np.empty(n, _BOOL), np.zeros(n * (n + 3), _INT64)
+    value, paths = _solve_grid(planes.astype(_INT64).ravel(), arcs, scratch, side)
     if paths < 0:
         return None
-    run.stats.update(solver="edmonds-karp", augmentations=paths)
+    _report(run, paths)
     return side.reshape(supply.shape), value
 
 
