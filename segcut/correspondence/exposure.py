@@ -8,6 +8,7 @@ from segcut.correspondence.survey import Matches
 _KNOTS = 33  # of the tone curve
 _REACH = 0.2  # the share of the view's size over which shading is averaged
 _ENOUGH = 10 * _KNOTS  # matches; with fewer, the whole views stand in for them
+_BEYOND_CHANCE = 10  # a majority of this many times the root of the pixels is no accident
 
 
 def equalised(
@@ -32,6 +33,18 @@ def equalised(
     if len(y) >= _ENOUGH:
         right += _shading(left, right, matches)
     return left, right
+
+
+def destriped(view: np.ndarray) -> np.ndarray:
+    """A view less the offset between its odd and even columns, which some sensors add.
+
+    However faint, such stripes line up at every even disparity, and the census would favour those.
+    """
+    sign = np.resize(np.float32([1, -1]), view.shape[2])
+    ripple = sign * ndimage.correlate1d(view, [-0.25, 0.5, -0.25], axis=2)
+    votes = np.sign(ripple).sum(axis=(1, 2), keepdims=True)
+    is_striped = abs(votes) > _BEYOND_CHANCE * view[0].size ** 0.5
+    return view - sign * is_striped * np.median(ripple, axis=(1, 2), keepdims=True)
 
 
 def _shading(left: np.ndarray, right: np.ndarray, matches: Matches) -> np.ndarray:

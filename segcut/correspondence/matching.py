@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 import maxflow_core as mc
 from segcut.correspondence.assignments import OCCLUDED
 from segcut.correspondence.bvz import bvz_moves
-from segcut.correspondence.exposure import equalised
+from segcut.correspondence.exposure import destriped, equalised
 from segcut.correspondence.kz2 import kz2_moves
 from segcut.correspondence.pair import Pair, checked_views, stretched
 from segcut.correspondence.ranges import likely_mistake, search_range
@@ -144,6 +144,8 @@ def prepared_pair(
     if cost not in _COSTS:
         raise ValueError(f"cost must be {' or '.join(_COSTS)}, not {cost!r}")
     left, right = checked_views(left, right)
+    if cost == "census":
+        left, right = destriped(left), destriped(right)
     matches = survey(left, right)
     disparities = search_range(matches, lowest, highest, width=left.shape[2])
     if cost == "census":

@@ -50,6 +50,14 @@ def test_a_change_of_exposure_in_either_view_does_little_harm(expose):
         assert Truth(truth).errors(found.disparity).mean() < 0.1
 
 
+def test_a_sensors_stripes_do_not_favour_even_disparities():
+    wall = ndimage.gaussian_filter(np.random.default_rng(0).normal(128, 12, (40, 65)), 2)
+    wall[0, 30:40], wall[-1, 30:40] = 0, 255
+    stripes = np.resize([2, -2], 60)
+    found = segcut.stereo(wall[:, :60] + stripes, wall[:, 5:] + stripes, max_disparity=8)
+    assert (found.disparity == 5).mean() > 0.95
+
+
 @pytest.mark.parametrize("method", ["kz2", "bvz"])
 def test_subpixel_turns_terraces_into_a_slope(method):
     left, right, truth = slanted_wall(3, 10)
