@@ -185,7 +185,7 @@ def _goldberg_rao(race: Race) -> Verdicts:
         runs = race.at_one_size("goldberg-rao", families)
         times = {family: run.seconds for family, run in runs.items()}
         evidence = f"seconds at about {runs[families[0]].nodes:,} nodes: {listing(times)}"
-        yield "14.6", claim, [a < b for a, b in pairwise(times.values())], evidence
+        yield "14.6", claim, [TIE * a < b for a, b in pairwise(times.values())], evidence
 
 
 def _trees(race: Race) -> Verdicts:
