@@ -40,7 +40,7 @@ def destriped(view: np.ndarray) -> np.ndarray:
 
     However faint, such stripes line up at every even disparity, and the census would favour those.
     """
-    sign = np.resize(np.float32([1, -1]), view.shape[2])
+    sign = np.resize(np.array([1, -1], view.dtype), view.shape[2])
     ripple = sign * ndimage.correlate1d(view, [-0.25, 0.5, -0.25], axis=2)
     votes = np.sign(ripple).sum(axis=(1, 2), keepdims=True)
     is_striped = abs(votes) > _BEYOND_CHANCE * view[0].size ** 0.5

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import maxflow_core as mc
+from maxflow_core.algorithms.goldberg_rao import solver as goldberg_rao
+from maxflow_core.runtime.run import Run
 from segcut.bench.studies import findings, kz2, middlebury
 from segcut.bench.studies.findings import cherkassky_goldberg, race
-from segcut.bench.studies.findings.trials import Trial, finding
+from segcut.bench.studies.findings.trials import Trial, finding, trial
 from tests.app.correspondence.scenes import square_before_wall
+from tests.core.algorithms.networks import as_network
 
 
 @pytest.fixture
@@ -49,6 +53,17 @@ def test_findings_gives_each_a_source_and_a_verdict(scene, monkeypatch):
     assert [agrees for claim, agrees in verdicts.items() if claim.startswith("On AK all")] == [
         "yes"
     ]
+
+
+def test_goldberg_rao_is_tried_with_the_papers_small_steps():
+    graph = mc.generators.genrmf(4, 4)
+    usual, network, run = mc.min_cut(graph, "goldberg-rao"), as_network(graph), Run()
+    goldberg_rao.solve(network, run, delta_steps=True)
+    net, sink = network.net, graph.sink
+    before, arcs = as_network(graph).net, slice(net.first[sink], net.first[sink + 1])
+    assert (net.residual - before.residual)[arcs].sum() == usual.value
+    steps = trial(graph, "goldberg-rao").counts["augmentations"]
+    assert steps == run.stats["augmentations"] > usual.stats["augmentations"]
 
 
 def test_a_verdict_follows_from_its_parts():

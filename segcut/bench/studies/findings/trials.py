@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from segcut.bench.studies import Row
 TIE = 1.1  # times within this factor are not told apart
 _BRIEF = 0.01  # seconds; a shorter run is repeated, and the median counts
 _REPEATS = 5
+# Options that undo our own improvements, where they would turn a verdict.
+_AS_IN_THE_PAPERS = {"goldberg-rao": {"delta_steps": True}}
 
 # For each finding: its section, the claim, whether each part of it holds, and our figures.
 Verdicts = Iterator[tuple[str, str, list[bool], str]]
@@ -58,8 +61,9 @@ def _once(graph: mc.Graph, solver: str, limit: float | None) -> Trial:
     excess = np.zeros(graph.n_nodes, np.int64)
     edges = Edges.frozen(graph.tails, graph.heads, graph.capacity, graph.reverse_capacity)
     network = Network(build_residual(edges, excess)[0], excess, graph.source, graph.sink)
-    run = _CpuRun(limit)
-    mc.solvers()[solver].solve(network, run)
+    run, options = _CpuRun(limit), _AS_IN_THE_PAPERS.get(solver, {})
+    known = mc.solvers()[solver]
+    replace(known, options={**known.options, **options}).solve(network, run)
     return Trial(graph.n_nodes, graph.n_edges, run.seconds, run.stats)
 
 
