@@ -1,15 +1,17 @@
 """One solve in progress: its clock, its threads and its operation counts."""
 
+import functools
 import math
 import numbers
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import CancelledError, Executor
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from typing import Any
 
 from maxflow_core.runtime.container import cpu_quota
+from maxflow_core.runtime.workers import run_tasks
 
 # Arc scans between two looks at the clock: a few hundredths of a second.
 BUDGET = 1 << 21
@@ -78,14 +80,12 @@ class Run:
             if solver not in names:
                 self.stats["solver"] = "+".join([*names, solver]).removeprefix("auto+")
 
-    def together(self, pool: Executor, work: Callable[[Any], None], parts: Iterable[Any]) -> None:
+    def together(self, work: Callable[[Any], None], parts: Sequence[Any]) -> None:
         """Work on all parts at once. An error or Ctrl-C stops the others at their next check."""
-        first, *others = parts
-        tasks = [pool.submit(work, part) for part in others]
-        try:
-            work(first)
-            for task in tasks:
-                task.result()
-        except BaseException:
-            self._abandoned = True
-            raise
+        if len(parts) == 1:
+            work(parts[0])
+        else:
+            run_tasks([functools.partial(work, part) for part in parts], self._abandon)
+
+    def _abandon(self) -> None:
+        self._abandoned = True

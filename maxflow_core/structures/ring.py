@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import Indices
+from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.runtime.jit import inline
 
 FRONT, BACK = range(2)
@@ -22,6 +22,12 @@ class Ring(NamedTuple):
         if front <= back:
             return self.nodes[front:back]
         return np.concatenate([self.nodes[front:], self.nodes[:back]])
+
+    def extend(self, nodes: Numbers) -> None:
+        """Add nodes to a queue that nothing has left since it was cleared, for Python."""
+        back = int(self.ends[BACK])
+        self.nodes[back : back + len(nodes)] = nodes
+        self.ends[BACK] = back + len(nodes)
 
 
 def new_ring(capacity: int) -> Ring:
@@ -44,6 +50,16 @@ def ring_length(ring: Ring) -> int:
 def clear_ring(ring: Ring) -> None:
     """Restart at the first entry, so that a queue which stays short touches little memory."""
     ring.ends[FRONT] = ring.ends[BACK] = 0
+
+
+@inline
+def rewind_ring(ring: Ring) -> None:
+    """Move the queue to the first entry if it has crept far, so that it touches little memory."""
+    front, back = ring.ends[FRONT], ring.ends[BACK]
+    if front <= back <= 2 * front:
+        for index in range(front, back):
+            ring.nodes[index - front] = ring.nodes[index]
+        ring.ends[FRONT], ring.ends[BACK] = 0, back - front
 
 
 @inline

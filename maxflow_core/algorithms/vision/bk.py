@@ -12,21 +12,21 @@ from maxflow_core.algorithms.vision.forests import (
     SINK,
     SOURCE,
     Forests,
-    bottleneck,
     dequeue,
     enqueue,
     next_orphan,
     orphan,
     queue_of,
     side_of,
+    trace,
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
 from maxflow_core.graphs.arrays import INT64_MAX, Indices
 from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
-from maxflow_core.runtime.jit import inline, int64, kernel, uint32
+from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
 from maxflow_core.runtime.run import Run
-from maxflow_core.structures.ring import clear_ring, is_empty, ring_length
+from maxflow_core.structures.ring import clear_ring, is_empty, rewind_ring, ring_length
 
 _UNROOTED = 2**31
 _LAST_TIME = 2**31  # well before `checked` would wrap
@@ -54,6 +54,7 @@ def _search(net: Net, forests: Forests, last_push: int, budget: int) -> bool:
                 return False
         if tally.pushes > last_push or tally.time > _LAST_TIME:
             break
+        rewind_ring(queue_of(forests, side))
         side = -side
     return True
 
@@ -87,36 +88,47 @@ def _augment(net: Net, forests: Forests, node: int, bridge: int, side: int) -> N
     """Saturate the path through an arc between the forests, and repair them."""
     other = neighbour(net, node, bridge)
     source_end, sink_end = (node, other) if side > 0 else (other, node)
-    amount = int64(net.residual[outward(net, node, bridge, side)])
-    amount = bottleneck(net, forests, source_end, SOURCE, amount)
-    amount = bottleneck(net, forests, sink_end, SINK, amount)
+    middle, supply = trace(net, forests, source_end, SOURCE, uint64(0))
+    end, demand = trace(net, forests, sink_end, SINK, middle)
+    amount = min(min(supply, demand), net.residual[outward(net, node, bridge, side)])
     push_outward(net, node, bridge, side, amount)
-    _drain(net, forests, source_end, SOURCE, amount)
-    _drain(net, forests, sink_end, SINK, amount)
+    forests.tally.time += 1
+    _drain(net, forests, uint64(0), middle, SOURCE, amount)
+    _drain(net, forests, middle, end, SINK, amount)
     forests.tally.augmentations += 1
+    forests.tally.pushes += int64(end)
     _adopt_orphans(net, forests)
 
 
 @inline
-def _drain(net: Net, forests: Forests, node: int, side: int, amount: int) -> None:
-    """Send flow between a node and its terminal, orphaning the nodes below saturated arcs."""
-    length = 1
-    while forests.parent[node] != forests.no_parent:
+def _drain(net: Net, forests: Forests, first: int, end: int, side: int, amount: int) -> None:
+    """Send flow down `path[first:end]` from its root, orphaning the nodes below saturated arcs.
+
+    Above the first orphan depths are known, and marking them shortens the walks of adoption.
+    """
+    at, time = end - uint64(1), forests.tally.time
+    root = forests.path[at]
+    forests.excess[root] -= side * amount
+    is_rooted, label = forests.excess[root] != 0, int64(forests.label[root])
+    if is_rooted:
+        forests.checked[root] = time
+    else:
+        orphan(forests, root)
+    while at > first:
+        at, label = at - uint64(1), label + side
+        node = forests.path[at]
         slot = uint32(forests.parent[node])
+        is_saturated = net.residual[inward(net, node, slot, side)] == amount
         push_outward(net, node, slot, -side, amount)
-        if net.residual[inward(net, node, slot, side)] == 0:
+        if is_saturated:
             orphan(forests, node)
-        node = neighbour(net, node, slot)
-        length += 1
-    forests.tally.pushes += length
-    forests.excess[node] -= side * amount
-    if forests.excess[node] == 0:
-        orphan(forests, node)
+            is_rooted = False
+        elif is_rooted:
+            forests.checked[node], forests.label[node] = time, label
 
 
 @inline
 def _adopt_orphans(net: Net, forests: Forests) -> None:
-    forests.tally.time += 1
     while not is_empty(forests.orphans):
         node = next_orphan(net, forests)
         if forests.excess[node] == 0:  # an edit may have made it a root
@@ -131,10 +143,9 @@ def _adopt(net: Net, forests: Forests, node: int, side: int) -> None:
     for slot in range(first_slot(net, node), end_slot(net, node)):
         other = neighbour(net, node, slot)
         # A stale depth is seldom too great, and judging by it spares a walk to the root.
-        if (
-            0 < side * forests.label[other] < least
-            and net.residual[inward(net, node, slot, side)] > 0
-        ):
+        is_near = uint64(side * forests.label[other] - 1) < uint64(least - 1)
+        is_child = forests.parent[other] == back_slot(net, slot)
+        if is_near & ~is_child & (net.residual[inward(net, node, slot, side)] > 0):
             depth = _measure_depth(net, forests, other, side)
             if depth < least:
                 least, best = depth, int64(slot)
@@ -193,4 +204,5 @@ def repair(net: Net, forests: Forests, changed: Indices) -> None:
                 orphan(forests, node)
         if forests.label[node] != FREE:
             enqueue(forests, node, side_of(forests, node))
+    forests.tally.time += 1
     _adopt_orphans(net, forests)

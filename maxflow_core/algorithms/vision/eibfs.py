@@ -17,7 +17,6 @@ from maxflow_core.algorithms.vision.forests import (
     LOST,
     UNBALANCED,
     Forests,
-    bottleneck,
     dequeue,
     enqueue,
     next_orphan,
@@ -25,11 +24,12 @@ from maxflow_core.algorithms.vision.forests import (
     plant,
     queue_of,
     side_of,
+    trace,
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
 from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
-from maxflow_core.runtime.jit import inline, int64, kernel, uint32
+from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
 from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 from maxflow_core.structures.ring import (
@@ -39,6 +39,7 @@ from maxflow_core.structures.ring import (
     new_ring,
     pop_front,
     push_back,
+    rewind_ring,
     ring_length,
 )
 
@@ -86,6 +87,7 @@ def _begin_phase(forests: Forests, levels: Levels) -> None:
     sink_is_due = levels.relabels[-1] <= levels.relabels[1] and not is_empty(forests.sink_queue)
     side = -1 if sink_is_due else 1
     levels.phase.side, levels.phase.left = side, ring_length(queue_of(forests, side))
+    rewind_ring(queue_of(forests, side))
     levels.phase.count += 1
     levels.top[side] += 1
 
@@ -111,9 +113,9 @@ def _augment(net: Net, forests: Forests, levels: Levels, node: int, bridge: int,
     """Push between the forests as much as either one's path can take, and settle the other."""
     other = neighbour(net, node, bridge)
     residual = int64(net.residual[outward(net, node, bridge, side)])
-    amount = bottleneck(net, forests, node, side, residual)
+    amount = min(residual, trace(net, forests, node, side, uint64(0))[1])
     if amount < residual:
-        amount = max(amount, bottleneck(net, forests, other, -side, residual))
+        amount = min(residual, max(amount, trace(net, forests, other, -side, uint64(0))[1]))
     push_outward(net, node, bridge, side, amount)
     forests.excess[node] -= side * amount
     forests.excess[other] += side * amount

@@ -12,19 +12,20 @@ from numpy.typing import NDArray
 
 from maxflow_core.algorithms.vision import lattice_sweeps, list_sweeps
 from maxflow_core.algorithms.vision.sides import Labels, inward
-from maxflow_core.graphs.arrays import Indices, Numbers
+from maxflow_core.graphs.arrays import INT64_MAX, Indices, Numbers
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net, end_slot, first_slot, neighbour
-from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
+from maxflow_core.runtime.jit import inline, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import Ring, clear_ring, new_ring, pop_front, push_back
+from maxflow_core.structures.ring import Ring, new_ring, pop_front, push_back
 
 # Typed, because numba would compile a helper again for each plain constant passed to it.
 SOURCE, SINK = int64(1), int64(-1)
 FREE = 0
 # Bits of `flags`. WAITING and LOST are the source forest's; the sink's are twice those.
 WAITING, ORPHAN, UNBALANCED, LOST = 1, 4, 8, 16
+_AT_ONCE = 1 << 19  # nodes that are queued together, which bounds the memory that it takes
 COUNTS = ("augmentations", "pushes", "orphans", "scans")
 
 
@@ -46,6 +47,7 @@ class Forests(NamedTuple):
     source_queue: Ring
     sink_queue: Ring
     orphans: Ring
+    path: Indices  # scratch for the nodes of an augmenting path
     tally: Record
 
 
@@ -64,8 +66,9 @@ def new_forests(net: Net, excess: Numbers, bounds: list[int]) -> list[Forests]:
 def forests_over(shared: tuple, start: int, end: int) -> Forests:
     """Forests with empty queues, on the per-node arrays that `shared` begins with."""
     rings = new_ring(end - start), new_ring(end - start), new_ring(end - start)
+    path = np.empty(end - start, np.uint32)
     tally = new_record(time=1, augmentations=0, pushes=0, orphans=0, scans=0, arcs=0)
-    return Forests(*shared[:6], start, end, *rings, tally)  # type: ignore[call-arg]
+    return Forests(*shared[:6], start, end, *rings, path, tally)  # type: ignore[call-arg]
 
 
 def waiting_in(forests: Forests) -> Indices:
@@ -84,35 +87,31 @@ def plant(net: Net, forests: Forests, *, level: bool) -> None:
     If they must be `level`, the roots that wait get depth 2 and the others depth 1, as if a
     breadth-first search had just scanned depth 1. If not, sweeps grow the trees.
     """
+    span, sweeps = (forests.start, forests.end), sweeps_of(net)
     _set_roots(forests)
     if not level:
-        sweeps_of(net).spread(net, forests.label, forests.parent, forests.start, forests.end)
-    sweeps_of(net).mark_borders(net, forests.label, forests.flags, forests.start, forests.end)
-    _queue_marked(forests, level)
+        sweeps.spread(net, forests.excess, forests.label, forests.parent, *span)
+    sweeps.mark_borders(net, forests.label, forests.flags, *span)
+    for first in range(*span, _AT_ONCE):
+        marks = forests.flags[first : min(first + _AT_ONCE, forests.end)]
+        _queue_all(forests, first + marks.view(bool).nonzero()[0], depth=1 + level)
 
 
-@kernel
 def _set_roots(forests: Forests) -> None:
     span = slice(forests.start, forests.end)
-    excess, label, parent = forests.excess[span], forests.label[span], forests.parent[span]
-    for i in range(uint64(len(excess))):
-        label[i] = int(excess[i] > 0) - int(excess[i] < 0)
-        parent[i] = forests.no_parent
-    flags, checked = forests.flags[span], forests.checked[span]
-    for i in range(uint64(len(excess))):
-        flags[i] = checked[i] = 0
+    np.sign(forests.excess[span], out=forests.label[span], casting="unsafe")
+    forests.parent[span], forests.flags[span], forests.checked[span] = forests.no_parent, 0, 0
     forests.tally.time = 1
-    clear_ring(forests.source_queue)
-    clear_ring(forests.sink_queue)
+    forests.source_queue.ends[:] = forests.sink_queue.ends[:] = 0
 
 
-@kernel
-def _queue_marked(forests: Forests, level: bool) -> None:
-    for node in range(uint64(forests.start), uint64(forests.end)):
-        if forests.flags[node]:
-            forests.flags[node] = 0
-            forests.label[node] *= 1 + level
-            enqueue(forests, uint32(node), side_of(forests, uint32(node)))
+def _queue_all(forests: Forests, nodes: Numbers, depth: int) -> None:
+    if depth > 1:
+        forests.label[nodes] *= depth
+    in_sink = forests.label[nodes] < 0
+    forests.source_queue.extend(nodes[~in_sink])
+    forests.sink_queue.extend(nodes := nodes[in_sink])
+    forests.flags[nodes] = 2 * WAITING
 
 
 @inline
@@ -168,10 +167,17 @@ def work_done(forests: Forests) -> int:
 
 
 @inline
-def bottleneck(net: Net, forests: Forests, node: int, side: int, most: int) -> int:
-    """How much of `most` can flow between a node and its terminal."""
-    while forests.parent[node] != forests.no_parent:
+def trace(net: Net, forests: Forests, node: int, side: int, at: int) -> tuple[int, int]:
+    """List the way from a node to its root in `path[at:]`. Return its end and its capacity.
+
+    The inner loop follows a straight line, on which the processor can run ahead of the loads.
+    """
+    most, slot = INT64_MAX, uint32(forests.parent[node])
+    while slot != forests.no_parent:
+        while forests.parent[node] == slot:
+            forests.path[at] = node
+            most = min(most, net.residual[inward(net, node, slot, side)])
+            node, at = neighbour(net, node, slot), at + uint64(1)
         slot = uint32(forests.parent[node])
-        most = min(most, net.residual[inward(net, node, slot, side)])
-        node = neighbour(net, node, slot)
-    return min(most, side * forests.excess[node])
+    forests.path[at] = node
+    return at + uint64(1), min(most, side * forests.excess[node])

@@ -2,6 +2,9 @@
 
 A sweep visits a node in about a nanosecond, as it reads memory in order and seldom branches. A
 tree search takes fifty times as long. Each sweep here keeps to the nodes start:end.
+
+The loops index with unsigned numbers and take no slices, so that they compile quickly and to
+vector instructions.
 """
 
 import numpy as np
@@ -9,12 +12,15 @@ import numpy as np
 from maxflow_core.algorithms.vision.sides import Labels
 from maxflow_core.graphs.arrays import Numbers
 from maxflow_core.residual.lattice import Lattice, signed_step
-from maxflow_core.residual.slots import arc_at, back_slot
-from maxflow_core.runtime.jit import inline, int32, kernel, uint32, uint64
+from maxflow_core.runtime.jit import inline, int32, int64, kernel, uint32, uint64
 
-_VECTOR = 16  # a shorter stretch is not worth setting up vector instructions for
-_STRANDS = 4  # parts of a line that are swept in turn
-_TURNS = 2  # times that every direction is swept; a third costs more than it saves
+_VECTOR = 16  # along a shorter step, one node's work has to wait for another's
+_BLOCK = 64  # nodes that are swept, or passed over, together
+_SAMPLE = 257  # arcs that stand for them all; a prime, so as not to fall in step with the rows
+# Where every terminal capacity is this share of a typical arc's, paths are short without a sweep.
+_STRONG = 0.25
+
+Shifts = tuple[int, int, int]
 
 
 def carry(net: Lattice, excess: Numbers, start: int, end: int) -> int:
@@ -23,147 +29,159 @@ def carry(net: Lattice, excess: Numbers, start: int, end: int) -> int:
     Photos give most pixels a terminal capacity far below that of their edges, and a search would
     augment once for each, along a path of a hundred arcs. When they are carried along, most of
     them cancel, and the rest gather at a few nodes beside the weak edges. Sweeping each direction
-    in turn leaves a search half as much work as sweeping one direction twice in a row.
+    in turn leaves a search half as much work as sweeping one direction twice in a row. A second
+    turn goes over what the first has stirred up, and a third would cost more than it saves.
     """
     onward = [slot for slot, step in enumerate(net.step.view(np.int32).tolist()) if step > 0]
-    turn = onward + [slot ^ 1 for slot in onward]
-    return sum(_carry(net, excess, slot, start, end) for slot in turn * _TURNS)
+    turn = np.array(onward + [slot ^ 1 for slot in onward], np.int64)
+    sample = net.residual[:: 1 + len(net.residual) // _SAMPLE]
+    strong = int(_STRONG * sample.sum(dtype=float) / max(len(sample), 1))
+    return sum(
+        _carry(net, excess, turn, _unsettled(net, excess, start, end, weak), start, end)
+        for weak in (strong, 0)
+    )
 
 
-@kernel
-def _carry(net: Lattice, excess: Numbers, slot: int, start: int, end: int) -> int:
-    step, pushes = signed_step(net, slot), 0
-    for done in _stretches(step, start, end):
-        tail, length = _stretch(step, start, end, done)
-        head = tail + step
-        tails, heads = excess[tail : tail + length], excess[head:]
-        ahead, behind = (
-            net.residual[arc_at(net, tail, slot) :],
-            net.residual[arc_at(net, head, back_slot(net, slot)) :],
-        )
-        if abs(step) < _VECTOR:
-            pushes += _carry_along(tails, heads, ahead, behind, step)
-        else:
-            pushes += _carry_across(tails, heads, ahead, behind)
-    return pushes
-
-
-@inline
-def _stretches(step: int, start: int, end: int) -> range:
-    """Divide a sweep into stretches, and give the number of arcs that precede each.
-
-    In a stretch no longer than the step, no arc's head is another's tail, so all can go at once.
-    """
-    return range(0, end - start - abs(step), abs(step) if abs(step) >= _VECTOR else end)
-
-
-@inline
-def _stretch(step: int, start: int, end: int, done: int) -> tuple[int, int]:
-    """The first tail and the length of the next stretch, going the way of the step."""
-    left = end - start - abs(step) - done
-    length = min(abs(step), left) if abs(step) >= _VECTOR else left
-    return (start + done if step > 0 else end - done - length), length
-
-
-@inline
-def _carry_across(tails: Numbers, heads: Numbers, ahead: Numbers, behind: Numbers) -> int:
-    unit = tails.dtype.type  # numba would widen to 64 bits, and so halve the vectors
-    pushes = uint32(0)
-    for i in range(uint64(len(tails))):
-        amount = max(min(tails[i], ahead[i]), unit(-behind[i]))
-        ahead[i] -= amount
-        behind[i] += amount
-        tails[i] -= amount
-        heads[i] += amount
-        pushes = uint32(pushes + (amount != 0))
-    return int(pushes)
-
-
-@inline
-def _carry_along(tails: Numbers, heads: Numbers, ahead: Numbers, behind: Numbers, step: int) -> int:
-    """Each push depends on the one before, so parts of the line take turns to avoid stalls."""
-    length, pushes = len(tails) // _STRANDS, 0
-    for turn in range(length):
-        i = uint64(turn if step > 0 else length - 1 - turn)
-        for _ in range(_STRANDS):
-            held, residual, back = tails[i], ahead[i], behind[i]
-            amount = max(min(held, residual), -back)
-            tails[i], ahead[i], behind[i] = held - amount, residual - amount, back + amount
-            heads[i] += amount
-            pushes += amount != 0
-            i += uint64(length)
-    return pushes
-
-
-@kernel
-def spread(net: Lattice, label: Labels, parent: Numbers, start: int, end: int) -> None:
-    """Grow both forests in straight lines, once in each direction: most of a first search."""
-    for slot in range(len(net.step) - 1, -1, -1):
-        step, back = signed_step(net, slot), back_slot(net, slot)
-        for done in _stretches(step, start, end):
-            tail, length = _stretch(step, start, end, done)
-            head = tail + step
-            tails, heads, parents = label[tail : tail + length], label[head:], parent[head:]
-            ahead, behind = (
-                net.residual[arc_at(net, tail, slot) :],
-                net.residual[arc_at(net, head, back) :],
-            )
-            if abs(step) < _VECTOR:
-                _spread_along(tails, heads, parents, back, ahead, behind, step < 0)
-            else:
-                _spread_across(tails, heads, parents, back, ahead, behind)
-
-
-@inline
-def _spread_along(
-    tails: Labels,
-    heads: Labels,
-    parent: Numbers,
-    back: int,
-    ahead: Numbers,
-    behind: Numbers,
-    backwards: bool,
+def spread(
+    net: Lattice, excess: Numbers, label: Labels, parent: Numbers, start: int, end: int
 ) -> None:
-    """One node after another, since each may claim the next."""
-    for turn in range(len(tails)):
-        i = uint64(len(tails) - 1 - turn if backwards else turn)
-        if heads[i] == 0 and _has_capacity(tails[i], ahead[i], behind[i]):
-            heads[i], parent[i] = _child(tails[i]), back
+    """Grow both forests in straight lines, once in each direction: most of a first search."""
+    _spread(net, label, parent, _unsettled(net, excess, start, end, 0), start, end)
+
+
+def _unsettled(net: Lattice, excess: Numbers, start: int, end: int, weak: int) -> Numbers:
+    """Spans of nodes, as rows of (first, end), without the blocks that need no sweep.
+
+    In those, all nodes have an excess above `weak`, or all have such a deficit. No span is longer
+    than a long step, so that no arc's head is another's tail, and all of them can go at once.
+    """
+    steps = net.step.view(np.int32).tolist()
+    longest = min((step for step in steps if step >= _VECTOR), default=end)
+    block = max(min(_BLOCK, longest), 1)
+    spans = np.empty(((end - start) // block + 1, 2), np.int64)
+    return spans[: _list_spans(excess, start, end, weak, block, longest, spans)]
+
+
+@kernel
+def _list_spans(
+    excess: Numbers, start: int, end: int, weak: int, block: int, longest: int, spans: Numbers
+) -> int:
+    count, open_end = 0, -1  # a block that begins at `open_end` may lengthen the last span
+    for first in range(start, end, block):
+        last = min(first + block, end)
+        low = high = excess[uint64(first)]
+        for node in range(uint64(first), uint64(last)):
+            low, high = min(low, excess[node]), max(high, excess[node])
+        if low <= weak and high >= -weak:
+            if first != open_end or last - spans[count - 1, 0] > longest:
+                spans[count, 0] = first
+                count += 1
+            spans[count - 1, 1] = open_end = last
+    return count
 
 
 @inline
-def _spread_across(
-    tails: Labels, heads: Labels, parent: Numbers, back: int, ahead: Numbers, behind: Numbers
+def _tails(spans: Numbers, turn: int, step: int, start: int, end: int) -> tuple[int, int]:
+    """The next span, going the way of the step, less the nodes whose heads lie outside."""
+    index = uint64(turn if step > 0 else len(spans) - 1 - turn)
+    first = max(spans[index, 0], start - step)
+    return uint64(first), uint64(max(min(spans[index, 1], end - step), first))
+
+
+@inline
+def _shifts(net: Lattice, slot: int) -> Shifts:
+    """What to add to a tail, modulo 2**64, for its head, its arc and the reverse of that."""
+    step = uint64(signed_step(net, slot))
+    return step, uint64(slot) * net.plane, uint64(slot ^ 1) * net.plane + step
+
+
+@kernel
+def _carry(
+    net: Lattice, excess: Numbers, slots: Numbers, spans: Numbers, start: int, end: int
+) -> int:
+    pushes = 0
+    for index in range(uint64(len(slots))):
+        step, shifts = signed_step(net, slots[index]), _shifts(net, slots[index])
+        for turn in range(len(spans)):
+            first, last = _tails(spans, turn, step, start, end)
+            if abs(step) < _VECTOR:
+                pushes += _carry_along(net.residual, excess, shifts, first, last, step < 0)
+            else:
+                pushes += _carry_across(net.residual, excess, shifts, first, last)
+    return pushes
+
+
+@inline
+def _carry_across(residual: Numbers, excess: Numbers, shifts: Shifts, first: int, last: int) -> int:
+    pushes = uint32(0)
+    for tail in range(first, last):
+        pushes = uint32(pushes + _pass_on(residual, excess, shifts, tail))
+    return int64(pushes)
+
+
+@inline
+def _carry_along(
+    residual: Numbers, excess: Numbers, shifts: Shifts, first: int, last: int, backwards: bool
+) -> int:
+    """Each push waits for the one before, so the two halves of the span take turns."""
+    half, pushes = (last - first) >> uint64(1), 0
+    tail, stride = (last - half - uint64(1), uint64(-1)) if backwards else (first, uint64(1))
+    for _ in range(half):
+        pushes += _pass_on(residual, excess, shifts, tail)
+        pushes += _pass_on(residual, excess, shifts, tail + half)
+        tail += stride
+    return pushes
+
+
+@inline
+def _pass_on(residual: Numbers, excess: Numbers, shifts: Shifts, tail: int) -> bool:
+    """Move as much of a node's excess or deficit as its arc allows. Return whether any moved."""
+    (step, ahead, behind), held = shifts, excess[tail]
+    forward, backward = residual[tail + ahead], residual[tail + behind]
+    # Without the cast numba would widen to 64 bits, and so halve the vectors.
+    amount = max(min(held, forward), excess.dtype.type(-backward))
+    residual[tail + ahead], residual[tail + behind] = forward - amount, backward + amount
+    excess[tail] = held - amount
+    excess[tail + step] += amount
+    return amount != 0
+
+
+@kernel
+def _spread(
+    net: Lattice, label: Labels, parent: Numbers, spans: Numbers, start: int, end: int
+) -> None:
+    """Short steps are left to the search: sweeping them would cost as much as it saves."""
+    for slot in range(len(net.step) - 1, -1, -1):
+        step = signed_step(net, slot)
+        if abs(step) >= _VECTOR:
+            for turn in range(len(spans)):
+                first, last = _tails(spans, turn, step, start, end)
+                _claim_heads(net, label, parent, slot, first, last)
+
+
+@inline
+def _claim_heads(
+    net: Lattice, label: Labels, parent: Numbers, slot: int, first: int, last: int
 ) -> None:
     """With vector instructions, and so no branch. A free node has label 0 and parent ~0."""
-    for i in range(uint64(len(tails))):
-        mask = -int((heads[i] == 0) & _has_capacity(tails[i], ahead[i], behind[i]))
-        heads[i] |= _child(tails[i]) & mask
-        parent[i] &= back | ~mask
-
-
-@inline
-def _child(label: int) -> int:
-    """The label one level deeper in the same forest: 1 more if positive, and 1 less if not."""
-    return int32(label + (1 | label >> 31))
-
-
-@inline
-def _has_capacity(label: int, ahead: int, behind: int) -> bool:
-    """Whether a node is in a forest, and its outward arc is not saturated."""
-    return ((label > 0) & (ahead > 0)) | ((label < 0) & (behind > 0))
+    (step, ahead, behind), residual = _shifts(net, slot), net.residual
+    for tail in range(first, last):
+        own, head = label[tail], tail + step
+        gives = (own > 0) & (residual[tail + ahead] > 0)
+        takes = (own < 0) & (residual[tail + behind] > 0)
+        mask = -int64((label[head] == 0) & (gives | takes))
+        label[head] |= int32(own + (1 | own >> 31)) & mask  # a level deeper, on either side
+        parent[head] &= (slot ^ 1) | ~mask
 
 
 @kernel
 def mark_borders(net: Lattice, label: Labels, mark: Numbers, start: int, end: int) -> None:
     """Set `mark` to 1 at each node with an outward residual arc that leaves its forest."""
     for slot in range(len(net.step)):
-        step = signed_step(net, slot)
-        first, last = max(start, start - step), max(min(end, end - step), 0)
-        own, other, marked = label[first:last], label[first + step :], mark[first:]
-        ahead = net.residual[arc_at(net, first, slot) :]
-        behind = net.residual[arc_at(net, first + step, back_slot(net, slot)) :]
-        for i in range(uint64(len(own))):
-            gives = (own[i] > 0) & (other[i] <= 0) & (ahead[i] > 0)
-            takes = (own[i] < 0) & (other[i] >= 0) & (behind[i] > 0)
-            marked[i] |= gives | takes
+        (step, ahead, behind), residual = _shifts(net, slot), net.residual
+        first, last = start + max(-int64(step), 0), max(end - max(int64(step), 0), 0)
+        for tail in range(uint64(first), uint64(last)):
+            own, other = label[tail], label[tail + step]
+            gives = (own > 0) & (other <= 0) & (residual[tail + ahead] > 0)
+            takes = (own < 0) & (other >= 0) & (residual[tail + behind] > 0)
+            mark[tail] |= gives | takes

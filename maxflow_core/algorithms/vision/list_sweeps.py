@@ -40,7 +40,9 @@ def carry(net: Residual, excess: Numbers, start: int, end: int) -> int:
 
 
 @kernel
-def spread(net: Residual, label: Labels, parent: Numbers, start: int, end: int) -> None:
+def spread(
+    net: Residual, excess: Numbers, label: Labels, parent: Numbers, start: int, end: int
+) -> None:
     """Hang each free node from the neighbour nearest to a root, in rising, then falling order."""
     for turn in range(2 * (end - start)):
         node = uint32(start + turn if start + turn < end else 2 * end - start - 1 - turn)

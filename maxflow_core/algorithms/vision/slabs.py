@@ -7,13 +7,15 @@ to no node outside it, and nothing that it reads there changes what it does.
 import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over, waiting_in
-from maxflow_core.graphs.arrays import Indices
+from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 
 # A smaller slab is searched in about the time that a thread takes to start.
 SMALLEST_SLAB = 1 << 15
+_SAMPLE = 2053  # nodes from which the work is estimated
+_SWEEP_COST = 0.05  # the work on any node, as a share of the work on one that is free
 
 
 def slab_bounds(net: Net, n_nodes: int, run: Run) -> list[int]:
@@ -22,6 +24,17 @@ def slab_bounds(net: Net, n_nodes: int, run: Run) -> list[int]:
         return [0, n_nodes]
     count = max(1, min(run.threads, n_nodes // max(SMALLEST_SLAB, 4 * net.reach())))
     return [n_nodes * index // count for index in range(count + 1)]
+
+
+def balanced_bounds(net: Lattice, excess: Numbers, count: int) -> list[int]:
+    """Bounds that share out the nodes with no excess or deficit, among which paths are long."""
+    stride = 1 + len(excess) // _SAMPLE
+    work = np.cumsum((excess[::stride] == 0) + _SWEEP_COST)
+    inner = stride * np.searchsorted(work, work[-1] * np.arange(1, count) / count)
+    bounds, least = [0], 2 * net.reach()  # so that no arc crosses two seams
+    for left, bound in zip(range(count - 1, 0, -1), inner.tolist(), strict=True):
+        bounds.append(min(max(bound, bounds[-1] + least), len(excess) - left * least))
+    return [*bounds, len(excess)]
 
 
 class Seam:

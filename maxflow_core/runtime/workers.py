@@ -1,0 +1,84 @@
+"""Threads for the steps of a solve, each of which may take well under a millisecond.
+
+A thread takes about as long as that to start, so it waits a moment for the next step before it
+ends. Each is also kept to its own share of the processors. Otherwise Linux often wakes it on the
+core of the thread that woke it, and a solve is over before the scheduler has parted the two.
+"""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Sequence
+from queue import Empty, SimpleQueue
+
+_LINGER = 0.1  # seconds
+
+Task = Callable[[], None]
+Outcomes = SimpleQueue[BaseException | None]
+
+
+class _Worker(threading.Thread):
+    def __init__(self) -> None:
+        super().__init__(name="maxflow_core", daemon=True)
+        self.tasks: SimpleQueue[tuple[Task, Outcomes]] = SimpleQueue()
+        self.start()
+
+    def run(self) -> None:
+        while True:
+            try:
+                outcomes, outcome = self._attempt(*self.tasks.get(timeout=_LINGER))
+            except Empty:
+                with contextlib.suppress(ValueError):  # it has just been taken for another task
+                    _idle.remove(self)
+                    return
+            else:
+                _idle.append(self)
+                outcomes.put(outcome)
+                del outcome  # an error's traceback holds the whole network
+
+    @staticmethod
+    def _attempt(task: Task, outcomes: Outcomes) -> tuple[Outcomes, BaseException | None]:
+        try:
+            task()
+        except BaseException as error:
+            return outcomes, error
+        return outcomes, None
+
+
+_idle: list[_Worker] = []  # whoever removes a worker from here decides what it does next
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+def run_tasks(tasks: Sequence[Task], abandon: Task) -> None:
+    """Run the tasks at once. After an error or Ctrl-C, call `abandon`, await them, and raise."""
+    outcomes: Outcomes = SimpleQueue()
+    running = 0
+    try:
+        for index, task in enumerate(tasks):
+            _worker_for(index, len(tasks)).tasks.put((task, outcomes))
+            running += 1
+        while running:
+            with contextlib.suppress(Empty):  # on Windows, an endless wait is deaf to Ctrl-C
+                error, running = outcomes.get(timeout=_LINGER), running - 1
+                if error:
+                    raise error
+    except BaseException:
+        abandon()
+        with contextlib.suppress(Empty):  # Ctrl-C can land between an outcome and its count
+            for _ in range(running):
+                outcomes.get(timeout=100 * _LINGER)
+        raise
+
+
+def _worker_for(index: int, count: int) -> _Worker:
+    """A worker that runs on every `count`th of the calling thread's processors."""
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        worker = _Worker()
+    if hasattr(os, "sched_setaffinity") and worker.native_id:
+        processors = sorted(os.sched_getaffinity(0))
+        with contextlib.suppress(OSError):
+            os.sched_setaffinity(worker.native_id, processors[index::count] or processors)
+    return worker
