@@ -178,8 +178,12 @@ class GridGraph:
 
     def _weights(self) -> list[tuple[Numbers, Numbers]]:
         """For each offset, the weights of the edges that stay in the grid."""
-        inside = [(self._windows(key)[0], pair) for key, pair in self._edges.items()]
-        return [(forward[tails], backward[tails]) for tails, (forward, backward) in inside]
+        weights = []
+        for offset, (forward, backward) in self._edges.items():
+            tails = self._windows(offset)[0]
+            inside = forward[tails]
+            weights.append((inside, inside if backward is forward else backward[tails]))
+        return weights
 
     def _measure(self) -> tuple[Any, Any]:
         """Check every capacity, and return the extent, as a Graph records it."""

@@ -8,12 +8,13 @@ power of two and rounded down, so that a flow found is a flow of the original gr
 """
 
 import math
+import sys
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import INT32_MAX, INT64_MAX, Capacities, Numbers, distinct_part
+from maxflow_core.graphs.arrays import INT32_MAX, INT64_MAX, Numbers, distinct_part
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 
@@ -30,15 +31,20 @@ class Scale(NamedTuple):
     load: int  # no excess, and no residual capacity, will be larger
     exact: bool  # nothing is rounded
 
-    def edges(self, capacity: Numbers) -> Numbers:
-        """Edge capacities in whole units: the same array, if it is in them already."""
-        return self._encode(capacity, self.edge_limit)
+    def edges(self, capacity: Numbers, out: Numbers | None = None) -> Numbers:
+        """Edge capacities in whole units. Without `out`, it may be the same array."""
+        if out is None:
+            if capacity.dtype.kind != "f" and not self.shift and self.edge_limit is None:
+                return capacity
+            out = np.empty(capacity.shape, np.int64)
+        self._encode(capacity, self.edge_limit, out)
+        return out
 
     def balance(self, supply: Numbers, demand: Numbers, out: Numbers) -> None:
         """Write each node's source capacity less its sink capacity, in whole units."""
         floats = supply.dtype.kind == "f" or demand.dtype.kind == "f"
         if floats or self.shift or self.balance_limit is not None:
-            out[...] = self._encode(balance_of(supply, demand), self.balance_limit)
+            self._encode(balance_of(supply, demand), self.balance_limit, out)
         else:
             np.subtract(supply, demand, out=out, dtype=out.dtype, casting="unsafe")
 
@@ -47,20 +53,31 @@ class Scale(NamedTuple):
         with np.errstate(over="ignore"):
             return np.ldexp(np.asarray(units, np.float64), -self.shift)
 
-    def _encode(self, values: Numbers, limit: int | None) -> Numbers:
-        if values.dtype.kind != "f" and not self.shift:
-            return values if limit is None else np.clip(values.astype(np.int64), -limit, limit)
-        if values.dtype.kind != "f" and self.shift < 0:  # a float could round a large integer up
+    def _encode(self, values: Numbers, limit: int | None, out: Numbers) -> None:
+        if values.dtype.kind == "f" or self.shift > 0:
+            # The weights of edges that leave a grid are encoded too, and may be anything.
+            with np.errstate(all="ignore"):
+                self._encode_floats(values, limit, out)
+            return
+        if self.shift:  # a float could round a large integer up
             whole = values.astype(np.int64)
-            shifted = np.sign(whole) * (np.abs(whole) >> min(-self.shift, 63))
-            return shifted if limit is None else np.clip(shifted, -limit, limit)
-        with np.errstate(over="ignore", under="ignore"):
-            scaled = np.ldexp(values, self.shift, dtype=np.float64)
+            values = np.sign(whole) * (np.abs(whole) >> min(-self.shift, 63))
         if limit is None:
-            return scaled.astype(np.int64)
-        # The limit may fall between two floats, so it is applied again to the integers.
-        units: Capacities = np.clip(scaled, -1.5 * 2**62, 1.5 * 2**62, out=scaled).astype(np.int64)
-        return np.clip(units, -limit, limit, out=units)
+            np.copyto(out, values, casting="unsafe")
+        else:
+            values.astype(np.int64, copy=False).clip(-limit, limit, out=out, casting="unsafe")
+
+    def _encode_floats(self, values: Numbers, limit: int | None, out: Numbers) -> None:
+        scaled = out if limit is None else np.empty(out.shape)
+        if abs(self.shift) < sys.float_info.max_exp - 1:  # as exact as ldexp, and far faster
+            np.multiply(values, 2.0**self.shift, out=scaled, dtype=np.float64, casting="unsafe")
+        else:
+            np.ldexp(values.astype(np.float64), self.shift, out=scaled, casting="unsafe")
+        if limit is not None:
+            bound = float(limit) if float(limit) == limit else 1.5 * 2**62
+            scaled.clip(-bound, bound, out=out, casting="unsafe")
+            if bound != limit:  # it falls between two floats
+                out.clip(-limit, limit, out=out)
 
 
 # Keeps the infinite arcs, with one unit each, and nothing else.
@@ -77,7 +94,7 @@ def balance_of(supply: Numbers, demand: Numbers) -> Numbers:
 def capacity_arrays(graph: Graph | GridGraph) -> list[Numbers]:
     """Every array of capacities in a graph."""
     if isinstance(graph, GridGraph):
-        arrays = [weight for pair in graph._weights() for weight in pair]
+        arrays = list({id(one): one for pair in graph._weights() for one in pair}.values())
     else:
         arrays = [graph.capacity, graph.reverse_capacity]
     if graph.source_capacity is not None and graph.sink_capacity is not None:

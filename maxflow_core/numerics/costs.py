@@ -42,14 +42,14 @@ def cut_costs(graph: Graph | GridGraph, side: Mask) -> tuple[Any, Any]:
         return edges, edges
     balance = balance_of(supply, demand)
     whole = edges + exact_sum(np.where(side, demand, supply))
-    return whole, edges + exact_sum(np.abs(balance[(balance > 0) != side]))
+    return whole, edges + exact_sum(np.abs(balance.compress(((balance > 0) != side).ravel())))
 
 
 def trivial_cut_costs(graph: Graph | GridGraph) -> tuple[Any, Any]:
     """The variable cost of cutting off the source alone, and of cutting off the sink."""
     if graph.source_capacity is not None and graph.sink_capacity is not None:
         balance = balance_of(graph.source_capacity, graph.sink_capacity)
-        return exact_sum(balance.clip(min=0)), -exact_sum(balance.clip(max=0))
+        return exact_sum(balance.clip(min=0)), -exact_sum(balance.clip(max=0, out=balance))
     assert isinstance(graph, Graph)
     nodes = np.arange(graph.n_nodes)
     return _edge_cost(graph, nodes == graph.source), _edge_cost(graph, nodes != graph.sink)

@@ -2,16 +2,19 @@
 
 import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from maxflow_core.graphs.arrays import INT32_MAX, MOST_IDS, Indices, Numbers
-from maxflow_core.graphs.grid import GridGraph, Offset, windows
+from maxflow_core.graphs.grid import GridGraph, Offset, Window, windows
 from maxflow_core.numerics.capacities import Scale
 from maxflow_core.runtime.jit import inline, int32, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
+from maxflow_core.runtime.run import Run
+
+_LEAST_PART = 1 << 16  # fewer nodes are filled in the time that a thread takes to wake
 
 
 class Lattice(NamedTuple):
@@ -78,6 +81,12 @@ class Layout:
         slot = 2 * self.offsets.index(offset)
         return self.inside(planes[slot])[tails], self.inside(planes[slot + 1])[heads]
 
+    def by_tail(self, net: Lattice, offset: Offset) -> tuple[Numbers, Numbers]:
+        """As `residuals`, but in the grid's shape, with the edges that leave it."""
+        planes, index = net.residual.reshape(self.n_slots, self.plane), self.offsets.index(offset)
+        heads = planes[2 * index + 1, self.margin + self.steps[index] :]
+        return self.inside(planes[2 * index]), heads[: math.prod(self.shape)].reshape(self.shape)
+
     def arcs(self, tails: Indices, heads: Indices) -> Numbers:
         """In two rows, the arc of each edge of ``to_graph()`` and its reverse."""
         counts = [math.prod(np.subtract(self.shape, np.abs(key)).tolist()) for key in self.offsets]
@@ -95,26 +104,62 @@ def unit_type(scale: Scale) -> np.dtype:
 
 def empty_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
     """A lattice with no capacity anywhere, and its excesses, all zero."""
+    net, excess = _allocate_lattice(layout, scale)
+    excess[:] = net.residual[:] = 0
+    return net, excess
+
+
+def build_lattice(
+    graph: GridGraph, layout: Layout, scale: Scale, run: Run | None = None
+) -> tuple[Lattice, Numbers]:
+    """The residual network with every terminal arc saturated, and the excess that this leaves.
+
+    Each of a run's threads fills a part of the first axis.
+    """
+    net, excess = _allocate_lattice(layout, scale)
+    supply, demand = graph.source_capacity, graph.sink_capacity
+    planes = net.residual.reshape(layout.n_slots, layout.plane)
+    excess[: layout.margin] = excess[layout.n_nodes - layout.margin :] = 0
+    planes[:, : 2 * layout.margin] = planes[:, layout.n_nodes - 2 * layout.margin :] = 0
+    arcs = {offset: layout.by_tail(net, offset) for offset in layout.offsets}
+
+    def fill(part: slice) -> None:
+        scale.balance(supply[part], demand[part], out=layout.inside(excess)[part])
+        for offset, (ahead, behind) in arcs.items():
+            forward, backward = graph.edges[offset]
+            scale.edges(forward[part], out=ahead[part])
+            if backward is forward:
+                behind[part] = ahead[part]
+            else:
+                scale.edges(backward[part], out=behind[part])
+
+    run, length = run or Run(threads=1), graph.shape[0]
+    count = (
+        1 if layout.n_nodes < 2 * _LEAST_PART else min(run.threads, layout.n_nodes // _LEAST_PART)
+    )
+    run.together(
+        fill, [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
+    )
+    for offset, (ahead, behind) in arcs.items():
+        for border in _leaving(offset):
+            ahead[border] = behind[border] = 0
+    return net, excess
+
+
+def _allocate_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
     if layout.n_nodes > MOST_IDS:
         raise OverflowError(f"a grid of shape {layout.shape} has too many nodes for 32-bit ids")
     steps = np.array([sign * step for step in layout.steps for sign in (1, -1)], np.int64)
     unit = unit_type(scale)
     excess, residual = allocate((layout.n_nodes, unit), (layout.plane * layout.n_slots, unit))
-    excess[:] = residual[:] = 0
     return Lattice(steps.astype(np.uint32), residual, uint64(layout.plane)), excess
 
 
-def build_lattice(graph: GridGraph, layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
-    """The residual network with every terminal arc saturated, and the excess that this leaves."""
-    net, excess = empty_lattice(layout, scale)
-    scale.balance(graph.source_capacity, graph.sink_capacity, out=layout.inside(excess))
-    for offset in layout.offsets:
-        forward, backward = graph.edges[offset]
-        tails = windows(graph.shape, offset)[0]
-        ahead, behind = layout.residuals(net, offset)
-        ahead[...] = units = scale.edges(forward[tails])
-        behind[...] = units if backward is forward else scale.edges(backward[tails])
-    return net, excess
+def _leaving(offset: Offset) -> Iterator[Window]:
+    """Where the tails lie of the edges at an offset that leave the grid."""
+    for axis, step in enumerate(offset):
+        if step:
+            yield (*[slice(None)] * axis, slice(-step, None) if step > 0 else slice(-step))
 
 
 def lattice_flow(graph: GridGraph, layout: Layout, scale: Scale, net: Lattice) -> Numbers:
