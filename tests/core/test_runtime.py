@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -43,6 +44,28 @@ def test_ctrl_c_lands_between_two_budgets(monkeypatch):
     monkeypatch.setattr(run.Run, "check", check)
     with pytest.raises(KeyboardInterrupt):
         value_of(0)
+
+
+def test_workers_end_soon_and_leave_the_caller_s_processors_alone():
+    processors = getattr(os, "sched_getaffinity", lambda _: None)
+    before, seen = processors(0), {}
+    run.Run().together(lambda part: seen.update({part: threading.current_thread()}), range(3))
+    assert sorted(seen) == [0, 1, 2] and processors(0) == before
+    for worker in seen.values():
+        worker.join(timeout=60)
+        assert not worker.is_alive()
+
+
+def test_an_error_in_one_part_stops_the_others():
+    solve = run.Run()
+
+    def work(part):
+        if part:
+            raise KeyError(part)
+        solve.drive(lambda budget: False)
+
+    with pytest.raises(KeyError):
+        solve.together(work, range(2))
 
 
 def test_listing_solvers_does_not_import_numba():

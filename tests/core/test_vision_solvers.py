@@ -7,6 +7,7 @@ import pytest
 
 import maxflow_core as mc
 from maxflow_core.algorithms.vision import slabs
+from maxflow_core.residual import lattice
 from maxflow_core.solving.auto import thresholds
 from tests.core.oracles import random_grid, scipy_cut
 
@@ -91,6 +92,22 @@ def test_eibfs_drops_a_severed_subtree_in_linear_work():
     cut = mc.min_cut(mc.GridGraph(supply, demand, {(1,): weight}), "grid-eibfs")
     assert (cut.value, cut.source_side.sum()) == (1, 4)
     assert cut.stats["orphans"] < 5 * 20_000
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_threads_fill_a_lattice_and_sweeps_skip_strong_terminals(monkeypatch, kind):
+    monkeypatch.setattr(lattice, "_LEAST_PART", 8)
+    monkeypatch.setattr(slabs, "SMALLEST_SLAB", 8)
+    rng = np.random.default_rng(0)
+    balance = np.full((40, 300), -999)
+    balance[5:25, 70:230], balance[30:] = rng.integers(-9, 14, (20, 160)), 500
+    edges = {step: rng.integers(0, 30, (2, 40, 300)) for step in ((0, -1), (1, 0), (-2, 1))}
+    whole = mc.GridGraph(balance, 0, {step: tuple(pair) for step, pair in edges.items()})
+    unit = 1 if kind is int else 0.375
+    graph = mc.GridGraph(unit * balance, 0, {k: tuple(unit * pair) for k, pair in edges.items()})
+    cut, (value, side) = mc.min_cut(graph, threads=3), scipy_cut(whole)
+    assert cut.value == unit * value
+    assert np.array_equal(cut.source_side.ravel(), side)
 
 
 def test_a_stencil_with_more_slots_than_a_byte_can_name():

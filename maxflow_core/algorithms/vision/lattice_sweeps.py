@@ -34,12 +34,16 @@ def carry(net: Lattice, excess: Numbers, start: int, end: int) -> int:
     """
     onward = [slot for slot, step in enumerate(net.step.view(np.int32).tolist()) if step > 0]
     turn = np.array(onward + [slot ^ 1 for slot in onward], np.int64)
-    sample = net.residual[:: 1 + len(net.residual) // _SAMPLE]
-    strong = int(_STRONG * sample.sum(dtype=float) / max(len(sample), 1))
     return sum(
         _carry(net, excess, turn, _unsettled(net, excess, start, end, weak), start, end)
-        for weak in (strong, 0)
+        for weak in (weak_limit(net), 0)
     )
+
+
+def weak_limit(net: Lattice) -> int:
+    """The largest excess or deficit that is small beside the arcs, going by a sample of them."""
+    sample = net.residual[:: 1 + len(net.residual) // _SAMPLE]
+    return int(_STRONG * sample.sum(dtype=float) / max(len(sample), 1))
 
 
 def spread(

@@ -6,7 +6,7 @@ so this follows the same lines; on any other it is simply a greedy start.
 
 import numpy as np
 
-from maxflow_core.algorithms.vision.sides import Labels, inward, outward, push_outward
+from maxflow_core.algorithms.vision.sides import Labels, inward, push_outward
 from maxflow_core.graphs.arrays import Numbers
 from maxflow_core.residual.network import Residual
 from maxflow_core.runtime.jit import kernel, uint32, uint64
@@ -59,12 +59,8 @@ def spread(
 def mark_borders(net: Residual, label: Labels, mark: Numbers, start: int, end: int) -> None:
     """Set `mark` to 1 at each node with an outward residual arc that leaves its forest."""
     for node in range(uint64(start), uint64(end)):
-        side = np.sign(label[node])
-        if side != 0:
+        if label[node] >= 0:  # every such arc has its tail outside the sink's forest
             for arc in range(net.first[node], net.first[node + 1]):
-                if (
-                    side * label[net.head[arc]] <= 0
-                    and net.residual[outward(net, node, arc, side)] > 0
-                ):
-                    mark[node] = 1
-                    break
+                head, is_open = net.head[arc], net.residual[arc] > 0
+                mark[node] |= is_open & (label[node] > 0) & (label[head] <= 0)
+                mark[head] |= is_open & (label[head] < 0)

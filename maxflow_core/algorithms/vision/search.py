@@ -1,6 +1,5 @@
 """Running BK or EIBFS, on one thread or several."""
 
-import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from maxflow_core.algorithms.vision import bk, eibfs
 from maxflow_core.algorithms.vision.forests import COUNTS, Forests, new_forests, plant, sweeps_of
-from maxflow_core.algorithms.vision.slabs import Seam, balanced_bounds, join, slab_bounds
+from maxflow_core.algorithms.vision.slabs import Seam, join, slab_bounds
 from maxflow_core.graphs.arrays import Indices, Mask, Numbers
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net
@@ -49,29 +48,16 @@ def grow_anew(net: Net, excess: Numbers, run: Run, method: Method) -> Forests:
     Threads take a slab of a lattice each, with the arcs between slabs shut. Neighbouring slabs
     are then joined in pairs, keeping their flow and their trees (Liu and Sun 2010).
     """
-    bounds = slab_bounds(net, len(excess), run)
-    swept = terminal_share(excess) > _SWEPT_SHARE
-
-    def carry(span: tuple[int, int]) -> None:
-        run.count(pushes=sweeps_of(net).carry(net, excess, *span))
-
-    def start(slab: Forests) -> None:
-        if method.keeps_trees:
-            plant(net, slab, level=not swept)
-        _finish(net, slab, run, method)
-
-    if swept:
-        run.together(carry, list(itertools.pairwise(bounds)))
-    if len(bounds) == 2:
-        (forests,) = new_forests(net, excess, bounds)
-        start(forests)
-        return forests
+    bounds = slab_bounds(net, excess, run)
+    slabs = new_forests(net, excess, bounds)
+    if len(slabs) == 1:
+        _start(net, slabs[0], run, method)
+        return slabs[0]
     assert isinstance(net, Lattice)
-    run.stats["threads"] = len(bounds) - 1
-    bounds = balanced_bounds(net, excess, len(bounds) - 1)
-    slabs, seams = new_forests(net, excess, bounds), {at: Seam(net, at) for at in bounds[1:-1]}
+    run.stats["threads"] = len(slabs)
+    seams = {bound: Seam(net, bound) for bound in bounds[1:-1]}
     try:
-        run.together(start, slabs)
+        run.together(lambda slab: _start(net, slab, run, method), slabs)
         while len(slabs) > 1:
             run.together(
                 lambda joined: grow_again(net, joined[0], joined[1], run, method),
@@ -94,6 +80,16 @@ def terminal_share(excess: Numbers) -> float:
     """The share of the nodes, going by a sample, that have an excess or a deficit."""
     sample = excess[:: 1 + len(excess) // SAMPLE]
     return int(np.count_nonzero(sample)) / max(len(sample), 1)
+
+
+def _start(net: Net, forests: Forests, run: Run, method: Method) -> None:
+    excess, start, end = forests.excess, forests.start, forests.end
+    swept = terminal_share(excess[start:end]) > _SWEPT_SHARE
+    if swept:
+        run.count(pushes=sweeps_of(net).carry(net, excess, start, end))
+    if method.keeps_trees:
+        plant(net, forests, level=not swept)
+    _finish(net, forests, run, method)
 
 
 def _finish(net: Net, forests: Forests, run: Run, method: Method) -> None:

@@ -7,6 +7,7 @@ to no node outside it, and nothing that it reads there changes what it does.
 import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over, waiting_in
+from maxflow_core.algorithms.vision.lattice_sweeps import weak_limit
 from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net
@@ -14,27 +15,29 @@ from maxflow_core.runtime.run import Run
 
 # A smaller slab is searched in about the time that a thread takes to start.
 SMALLEST_SLAB = 1 << 15
-_SAMPLE = 2053  # nodes from which the work is estimated
-_SWEEP_COST = 0.05  # the work on any node, as a share of the work on one that is free
+_SAMPLE = 512  # nodes from which the work is estimated
+_STRONG_WORK = 0.1  # the work on a node with a strong terminal, as a share of that on the others
 
 
-def slab_bounds(net: Net, n_nodes: int, run: Run) -> list[int]:
-    """Where the slabs begin, and the last one ends."""
+def slab_bounds(net: Net, excess: Numbers, run: Run) -> list[int]:
+    """Where the slabs begin, and the last one ends.
+
+    They share out the nodes with weak terminals, where nearly all the work is.
+    """
+    n_nodes = len(excess)
     if not isinstance(net, Lattice) or n_nodes < 2 * SMALLEST_SLAB:
         return [0, n_nodes]
-    count = max(1, min(run.threads, n_nodes // max(SMALLEST_SLAB, 4 * net.reach())))
-    return [n_nodes * index // count for index in range(count + 1)]
-
-
-def balanced_bounds(net: Lattice, excess: Numbers, count: int) -> list[int]:
-    """Bounds that share out the nodes with no excess or deficit, among which paths are long."""
-    stride = 1 + len(excess) // _SAMPLE
-    work = np.cumsum((excess[::stride] == 0) + _SWEEP_COST)
-    inner = stride * np.searchsorted(work, work[-1] * np.arange(1, count) / count)
-    bounds, least = [0], 2 * net.reach()  # so that no arc crosses two seams
-    for left, bound in zip(range(count - 1, 0, -1), inner.tolist(), strict=True):
-        bounds.append(min(max(bound, bounds[-1] + least), len(excess) - left * least))
-    return [*bounds, len(excess)]
+    count = min(run.threads, n_nodes // max(SMALLEST_SLAB, 4 * net.reach()))
+    if count < 2:
+        return [0, n_nodes]
+    # Multiples of the golden ratio do not fall into step with the rows.
+    sample = ((np.arange(_SAMPLE) + np.arange(_SAMPLE) * 0.618 % 1) * n_nodes / _SAMPLE).astype(int)
+    work = np.cumsum((np.abs(excess[sample]) <= weak_limit(net)) + _STRONG_WORK)
+    wanted = sample[np.searchsorted(work, work[-1] * np.arange(1, count) / count)]
+    bounds, least = [0], 2 * net.reach() + 1  # so that no node lies at two seams
+    for later, bound in zip(range(count - 1, 0, -1), wanted.tolist(), strict=True):
+        bounds.append(min(max(bound, bounds[-1] + least), n_nodes - later * least))
+    return [*bounds, n_nodes]
 
 
 class Seam:
