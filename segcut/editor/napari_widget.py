@@ -5,7 +5,15 @@ from typing import Any
 
 import napari
 import numpy as np
-from magicgui.widgets import ComboBox, Container, FloatSpinBox, Label, PushButton, create_widget
+from magicgui.widgets import (
+    CheckBox,
+    ComboBox,
+    Container,
+    FloatSpinBox,
+    Label,
+    PushButton,
+    create_widget,
+)
 from napari.layers import Image, Labels
 from napari.qt.threading import create_worker
 from napari.utils.notifications import show_error
@@ -29,6 +37,7 @@ class Widget(Container):
                 create_widget(name="strokes", annotation=Labels),
                 FloatSpinBox(name="smoothness", value=1, min=0, max=100, step=0.1),
                 ComboBox(name="features", choices=["auto", "learned", "colour"]),
+                CheckBox(name="find_similar", text="find similar objects"),
                 PushButton(name="run", text="Segment"),
             ]
         )
@@ -51,6 +60,7 @@ class Widget(Container):
             channel_axis=-1 if image.rgb else None,
             smoothness=self.smoothness.value,
             features=self.features.value,
+            find_similar=self.find_similar.value,
             _connect={
                 "returned": partial(self._show, image),
                 "errored": lambda error: show_error(f"segcut: {error}"),

@@ -2,12 +2,15 @@
 
 An edit is sent to the editor's server as the page sends it, and timed until the whole reply is in,
 by when the session file is on the disk. Each contradicts the mask where it starts, so none is free.
-"finer pass" is what follows a click in the background. "afresh" is `segment` with the strokes.
+"finer pass" is what follows a click in the background, and a "hasty" click is made during one.
+"afresh" is `segment` with the strokes.
 """
 
 import json
 import math
+import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
     from segcut.editor.editing import Editor
 
 PIXELS = 1_000_000
-STROKES, CLICKS = 20, 10
+STROKES, CLICKS, HASTY_CLICKS = 20, 10, 5
 RADIUS = 10  # the page's usual brush, with such a photo fitted to a laptop's screen
 STEPS, STEP = 30, 4  # a stroke is about 120 pixels long
 
@@ -68,10 +71,19 @@ def measure(address: str, editor: "Editor") -> Row:
     for _ in range(CLICKS):
         clicks.append(milliseconds("edit", **click(editor.mask, rng)))
         passes.append(milliseconds("prepare") + milliseconds("edit", action="refine"))
+    hasty = []
+    with ThreadPoolExecutor(1) as background:
+        for _ in range(HASTY_CLICKS):
+            milliseconds("edit", **click(editor.preview.mask, rng))
+            finer_pass = background.submit(milliseconds, "prepare")
+            time.sleep(rng.uniform(0, np.median(passes) / 1000))
+            hasty.append(milliseconds("edit", **click(editor.preview.mask, rng)))
+            finer_pass.result()
     return {
         "features": editor.tools.photo.segmenter.features,
         "click ms": float(np.median(clicks)),
         "click 90% ms": float(np.quantile(clicks, 0.9)),
+        "hasty ms": float(np.median(hasty)),
         "finer pass ms": float(np.median(passes)),
         "stroke ms": float(np.median(strokes)),
         "stroke 90% ms": float(np.quantile(strokes, 0.9)),

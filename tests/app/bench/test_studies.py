@@ -89,7 +89,8 @@ def test_startup(study):
 
 def test_strokes(study, photo):
     pytest.importorskip("uvicorn")
-    assert positive(study("strokes", photo, PIXELS=3000, STROKES=2, RADIUS=2), "median ms")
+    rows = study("strokes", photo, PIXELS=3000, STROKES=2, CLICKS=1, HASTY_CLICKS=1, RADIUS=2)
+    assert positive(rows, "click ms") and positive(rows, "stroke ms")
 
 
 def test_tiny(study):

@@ -61,6 +61,15 @@ def test_a_photo_with_two_objects_and_a_second_run(viewer, widget, qtbot, photo,
     assert len(viewer.layers) == 3 and viewer.layers[-1].data[60, 190] == 3
 
 
+def test_similar_objects_need_no_strokes(viewer, widget, qtbot, photo, discs):
+    markers = np.zeros((120, 240), np.uint8)
+    markers[10, 110:130], markers[60, 45:55] = 1, 2
+    widget.find_similar.value = True
+    start(widget, viewer.add_image(photo), viewer.add_labels(markers))
+    finish(widget, qtbot)
+    assert_array_equal(viewer.layers[-1].data, 2 * (discs[0] | discs[1]))
+
+
 def test_a_volume_is_cut_with_its_scale_on_another_thread(viewer, widget, qtbot, monkeypatch):
     z, y, _ = np.indices((10, 40, 3))  # three wide, and not RGB
     ball = np.hypot(4 * (z - 5), y - 20) < 12
