@@ -72,6 +72,12 @@ class Editor:
         tools = Tools(Photo(image, features))
         self._start(tools, Step((tools.new_object(box, markers, prior, smoothness),), 0))
 
+    def _start(self, tools: Tools, first: Step) -> None:
+        self.tools = tools
+        self._done = [first]
+        self._undone: list[Step] = []
+        self._shown: tuple[Step, Preview] | None = None
+
     def click(self, point: ArrayLike, *, background: bool = False, quick: bool = False) -> None:
         """Take the object at a point, or remove the region there.
 
@@ -234,12 +240,6 @@ class Editor:
     def labels(self) -> Labels:
         """All the objects at full size: 1 for the background, and 2 and up in their order."""
         return objects.full_labels(self._at_full_size())
-
-    def _start(self, tools: Tools, first: Step) -> None:
-        self.tools = tools
-        self._done = [first]
-        self._undone: list[Step] = []
-        self._shown: tuple[Step, Preview] | None = None
 
     @property
     def _others(self) -> tuple[Object, ...]:
