@@ -129,7 +129,7 @@ def _try_disparity(
             for x in range(overlap - _WINDOW + 1):
                 total = 0
                 for dx in range(_WINDOW):
-                    total += columns[x + dx]
+                    total += columns[np.uint64(x + dx)]
                 windows[x] = total
             costs = windows[: max(overlap - _WINDOW + 1, 0)]
             _keep_winners(winners, costs, y - _WINDOW // 2, start + _WINDOW // 2, disparity)
@@ -144,15 +144,20 @@ def _keep_winners(winners: _Winners, costs: np.ndarray, y: int, start: int, disp
     least, best = winners.cost[y, start:], winners.disparity[y, start:]
     runner_up = winners.runner_up[y, start:]
     for x in range(len(costs)):
-        loser = max(costs[x], least[x]) if best[x] != disparity - 1 else _UNSEEN
-        runner_up[x] = min(runner_up[x], loser)
-        best[x] = disparity if costs[x] < least[x] else best[x]
-        least[x] = min(least[x], costs[x])
-    least = winners.right_cost[y, start - disparity :]
-    best = winners.right_disparity[y, start - disparity :]
+        loser = max(costs[x], least[x])
+        runner_up[x] = min(runner_up[x], loser if best[x] != disparity - 1 else _UNSEEN)
+    _keep_least(costs, disparity, least, best)
+    there = start - disparity
+    _keep_least(costs, disparity, winners.right_cost[y, there:], winners.right_disparity[y, there:])
+
+
+@inline
+def _keep_least(costs: np.ndarray, disparity: int, least: np.ndarray, best: np.ndarray) -> None:
+    # With every value read before the choice, the loop has no branch and is vectorised.
     for x in range(len(costs)):
-        best[x] = disparity if costs[x] < least[x] else best[x]
-        least[x] = min(least[x], costs[x])
+        cost, old_cost, old = costs[x], least[x], best[x]
+        best[x] = np.int16(disparity) if cost < old_cost else old
+        least[x] = min(old_cost, cost)
 
 
 @inline
