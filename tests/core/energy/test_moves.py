@@ -111,6 +111,22 @@ def test_every_expansion_is_exact_with_label_costs(scale):
         assert all(problem.best_move(labels, [alpha]) == move.energy for alpha in range(n_labels))
 
 
+def test_every_expansion_of_a_grid_is_exact_with_label_costs():
+    rng, shape = np.random.default_rng(7), (2, 4)
+    for _ in range(40):
+        unary, costs, moves = rng.integers(0, 9, (*shape, 3)), rng.choice([0, 3, 8, 20], 3), []
+        weights = {offset: rng.integers(0, 3, shape) for offset in [(0, 1), (1, 0), (1, -1)]}
+        listed = mc.GridGraph(np.zeros(shape), 0, weights).to_graph()
+        edges = np.column_stack([listed.tails, listed.heads])
+        problem = Problem(unary.reshape(-1, 3), POTTS, edges, listed.capacity, costs)
+        mc.alpha_expansion(unary, POTTS, costs, weights=weights, callback=moves.append)
+        labels = unary.argmin(axis=-1).ravel()
+        for move in moves:
+            assert move.energy == problem.best_move(labels, move.offered)
+            labels = move.labels.ravel()
+            assert move.energy == problem.energies(labels)
+
+
 @pytest.mark.parametrize(("price", "kept"), [(0, 3), (30, 2), (30.5, 2), (10**12, 1)])
 def test_a_label_stays_on_a_grid_only_if_it_earns_its_cost(price, kept):
     truth, moves = np.zeros((8, 8), int), []
