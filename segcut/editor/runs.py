@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array, csgraph
 
 from segcut.geometry import Mask, Shape
 
@@ -60,3 +61,31 @@ class Runs:
 
     def where(self, value: int = 1) -> Mask:
         return np.repeat(self.values == value, self.lengths).reshape(self.shape)
+
+
+def touching(regions: Mask, marks: Mask) -> Mask:
+    """The connected parts of a mask that hold a mark. Runs are joined, as pixels are too many."""
+    hit = np.flatnonzero(regions & marks)
+    if not hit.size:
+        return np.zeros_like(regions)
+    height, width = regions.shape
+    stride = width + 1  # an empty column ends each row's last run
+    flat = np.pad(regions, ((0, 0), (0, 1))).ravel()
+    turns = np.flatnonzero(np.diff(flat, prepend=False))
+    starts, ends = turns[::2], turns[1::2]
+    parts = parts_of(starts, ends, stride)
+    marked = np.searchsorted(ends, hit + hit // width, side="right")
+    values = np.zeros(len(turns) + 1, bool)
+    values[1::2] = np.isin(parts, parts[marked])
+    chosen = np.repeat(values, np.diff(turns, prepend=0, append=flat.size))
+    return chosen.reshape(height, stride)[:, :width]
+
+
+def parts_of(starts: np.ndarray, ends: np.ndarray, stride: int) -> np.ndarray:
+    """For each run, the number of its connected part. A run meets those under it."""
+    first = np.searchsorted(ends, starts + stride, side="right")
+    counts = np.searchsorted(starts, ends + stride) - first
+    upper = np.repeat(np.arange(len(starts)), counts)
+    lower = first[upper] + np.arange(len(upper)) - (np.cumsum(counts) - counts)[upper]
+    meetings = coo_array((np.ones(len(upper)), (upper, lower)), shape=(len(starts),) * 2)
+    return csgraph.connected_components(meetings, directed=False)[1]

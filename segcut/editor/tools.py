@@ -12,9 +12,9 @@ from segcut.editor.influence import Influence
 from segcut.editor.live import LiveCut
 from segcut.editor.objects import CERTAIN, Basis, Draft, FullSize, Object
 from segcut.editor.photo import Photo, checked_box
-from segcut.editor.runs import Runs
+from segcut.editor.runs import Runs, touching
 from segcut.editor.strokes import Stroke
-from segcut.geometry import Mask, bounds, enlarged
+from segcut.geometry import Mask, enlarged
 from segcut.scribbles import BACKGROUND, OBJECT, UNMARKED
 from segcut.segmentation import Segmentation
 from segcut.segmentation.hints import Hints
@@ -208,15 +208,3 @@ def corrected(draft: Draft, found: Mask, markers: Runs) -> Runs:
     mask, changed = draft.before.where(), draft.changed.where()
     mask ^= touching(found & ~mask, changed) | touching(mask & ~found, changed)
     return Runs.of((mask | markers.where(OBJECT)) & ~markers.where(BACKGROUND))
-
-
-def touching(regions: Mask, marks: Mask) -> Mask:
-    """The connected parts of a mask that hold a mark."""
-    chosen = np.zeros_like(regions)
-    if (hit := regions & marks).any():
-        window = bounds(regions)
-        parts, count = ndimage.label(regions[window])
-        is_hit = np.zeros(count + 1, bool)
-        is_hit[parts[hit[window]]] = True
-        chosen[window] = is_hit[parts]
-    return chosen

@@ -7,6 +7,7 @@ import maxflow_core as mc
 from segcut import Editor, read_image, samples, segment
 from segcut.editor import parameters
 from segcut.editor.live import LiveCut
+from segcut.editor.runs import touching
 
 ON_RIGHT_DISC = [(184, 60), (196, 60)]
 
@@ -100,6 +101,14 @@ def test_a_click_selects_and_the_other_kind_removes(photo, discs):
     editor.click((50, 50), background=True)
     editor.erase([(50, 60)], 4)
     assert_array_equal(editor.mask, discs[1])
+
+
+@pytest.mark.parametrize("shape", [(1, 9), (9, 1), (31, 40)])
+@pytest.mark.parametrize("density", [0, 0.3, 0.6, 1])
+def test_the_parts_that_marks_touch_are_scipys(shape, density):
+    regions, marks = np.random.default_rng(0).random((2, *shape)) < [[[density]], [[0.1]]]
+    expected = ndimage.binary_propagation(regions & marks, mask=regions)
+    assert_array_equal(touching(regions, marks), expected)
 
 
 def test_a_click_leaves_the_work_elsewhere_alone(photo, discs):
