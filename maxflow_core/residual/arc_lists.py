@@ -14,8 +14,9 @@ from maxflow_core.graphs.arrays import MOST_IDS, Capacities, Indices
 from maxflow_core.graphs.copying import is_shared_zeros
 from maxflow_core.residual.network import Edges, saturate
 from maxflow_core.runtime.jit import inline, kernel, uint32
-from maxflow_core.runtime.memory import allocate
+from maxflow_core.runtime.memory import allocate, require_memory
 
+_TWO_WAY_BYTES = 64  # for each edge: two arcs, and space for each in two lists
 ENTRY = np.dtype([("head", np.uint32), ("arc", np.uint32)], align=True)
 SPAN = np.dtype([("first", np.uint32), ("current", np.uint32), ("end", np.uint32)], align=True)
 
@@ -44,6 +45,7 @@ def as_arcs(edges: Edges) -> Arcs:
     tails, heads, capacity, reverse = edges
     if is_shared_zeros(reverse) or not np.count_nonzero(reverse):
         return Arcs(tails, heads, capacity)
+    require_memory(_TWO_WAY_BYTES * len(tails), f"listing both directions of {len(tails)} edges")
     two_way = slice(None) if reverse.all() else np.flatnonzero(reverse)
     pairs: Any = (tails, heads), (heads, tails), (capacity, reverse)
     arcs = Arcs(*(np.concatenate([forward, backward[two_way]]) for forward, backward in pairs))
