@@ -17,6 +17,9 @@ from maxflow_core.runtime.memory import NOT_WORTH_ASKING, require_memory
 Offset = tuple[int, ...]
 Window = tuple[slice, ...]
 
+_MAPPINGS = dict, Mapping  # the first is tested much faster
+_SMALL = 1000  # nodes; on a smaller grid, the calls of a full check cost more than its work
+
 
 @functools.lru_cache(maxsize=256)
 def windows(shape: tuple[int, ...], offset: Offset) -> tuple[Window, Window]:
@@ -66,14 +69,16 @@ class GridGraph:
         supply = as_numbers("source_capacity", source_capacity)
         demand = as_numbers("sink_capacity", sink_capacity)
         self._shape: tuple[int, ...] = supply.shape or demand.shape
-        if not self.shape:
+        if not self._shape:
             raise ValueError("source_capacity or sink_capacity must have the shape of the grid")
-        if not isinstance(edges, Mapping):
+        if not isinstance(edges, _MAPPINGS):
             raise ValueError("edges must map offsets to weights, as in {(0, 1): 1, (1, 0): 1}")
-        self._periodic = _for_each_axis(periodic, self.shape)
-        self.source_capacity, self.sink_capacity = supply, demand
+        self._periodic = _for_each_axis(periodic, self._shape)
+        self._supply = self._spread("source_capacity", supply)
+        self._demand = self._spread("sink_capacity", demand)
         self._edges = {self._offset(key): self._pair(key, weight) for key, weight in edges.items()}
-        self._measure()
+        if not self._is_small_and_plain():
+            self._measure()
 
     def __repr__(self) -> str:
         wrapping = f", periodic {self.periodic}" if any(self.periodic) else ""
@@ -197,34 +202,55 @@ class GridGraph:
         supply = largest_magnitude("source_capacity", self.source_capacity, signed=True)
         return largest, supply + largest_magnitude("sink_capacity", self.sink_capacity, signed=True)
 
-    def _spread(self, name: str, values: ArrayLike) -> Numbers:
-        array = as_numbers(name, values)
-        if array.shape not in ((), self.shape):
-            raise ValueError(f"{name} has shape {array.shape}, but the grid has shape {self.shape}")
-        if not array.ndim:
-            return np.broadcast_to(array, self.shape)
-        view = array.view()  # as broadcast_to would give, in a fifth of the time
-        view.setflags(write=False)
-        return view
+    def _is_small_and_plain(self) -> bool:
+        """Whether a quick look finds only signed integers, and no weight below 0."""
+        if not 0 < self._supply.size < _SMALL:
+            return False
+        for forward, backward in self._edges.values():
+            for weight in (forward,) if forward is backward else (forward, backward):
+                if weight.dtype.kind != "i" or weight.item(weight.argmin()) < 0:
+                    return False
+        return self._supply.dtype.kind == self._demand.dtype.kind == "i"
+
+    def _spread(self, name: str | Offset, values: ArrayLike) -> Numbers:
+        """A read-only view in the grid's shape, of a terminal's array or of an offset's weights."""
+        if type(values) is not np.ndarray or values.dtype.kind not in "iuf":
+            values = as_numbers(_spelled(name), values)
+        if values.shape == self._shape:
+            view = values.view()  # as broadcast_to would give, in a fifth of the time
+            view.setflags(False)
+            return view
+        if values.ndim:
+            raise ValueError(
+                f"{_spelled(name)} has shape {values.shape}, but the grid has shape {self.shape}"
+            )
+        return np.broadcast_to(values, self.shape)
 
     def _pair(self, offset: Any, weight: Any) -> tuple[Numbers, Numbers]:
-        name = f"edges[{offset}]"
         if not isinstance(weight, tuple):
             weight = (weight, weight)
         if len(weight) != 2:
-            raise ValueError(f"{name} is a tuple of {len(weight)}, not (forward, backward)")
-        forward = self._spread(name, weight[0])
-        return forward, forward if weight[1] is weight[0] else self._spread(name, weight[1])
+            raise ValueError(
+                f"edges[{offset}] is a tuple of {len(weight)}, not (forward, backward)"
+            )
+        forward = self._spread(offset, weight[0])
+        return forward, forward if weight[1] is weight[0] else self._spread(offset, weight[1])
 
     def _offset(self, key: Any) -> Offset:
-        steps = key if isinstance(key, tuple) else (key,)
-        whole = all(hasattr(step, "__index__") for step in steps)
-        if len(steps) != len(self.shape) or not whole or not any(steps):
+        try:
+            steps = tuple(map(operator.index, key if isinstance(key, tuple) else (key,)))
+        except TypeError:
+            steps = ()
+        if len(steps) != len(self._shape) or not any(steps):
             raise ValueError(
                 f"offset {key} does not suit a grid of shape {self.shape}: "
                 "it needs a whole number for each axis, not all of them zero"
             )
-        return tuple(map(operator.index, steps))
+        return steps
+
+
+def _spelled(name: str | Offset) -> str:
+    return name if isinstance(name, str) else f"edges[{name}]"
 
 
 def _for_each_axis(periodic: Any, shape: tuple[int, ...]) -> tuple[bool, ...]:

@@ -95,13 +95,13 @@ def _no_terminals() -> Capacities:
 
 
 def _grid_cut(grid: GridGraph, run: Run) -> tuple[Mask, int] | None:
-    supply = grid.source_capacity
+    supply = grid._supply
     if (n := supply.size) > TINY_NODES:
         return None
-    arrays, edges = [supply, grid.sink_capacity], grid._edges
+    arrays, edges = [supply, grid._demand], grid._edges
     for pair in edges.values():
         arrays += pair
-    planes, arcs = np.array(arrays), _grid_arcs(supply.shape, tuple(edges), grid.periodic)
+    planes, arcs = np.array(arrays), _grid_arcs(supply.shape, tuple(edges), grid._periodic)
     is_whole = planes.dtype.kind == "i" or (planes.dtype.kind == "u" and planes.itemsize < 8)
     if not is_whole or len(arcs) > 2 * TINY_EDGES:
         return None
