@@ -73,12 +73,13 @@ def test_auto_changes_solver_in_a_volume(monkeypatch, threads, rank, second):
 
 
 @pytest.mark.parametrize(("threads", "relabels"), [(1, 8), (2, 0)])
-def test_auto_takes_pseudoflow_for_sparse_seeds_on_a_wide_stencil(monkeypatch, threads, relabels):
+def test_auto_takes_pseudoflow_for_sparse_seeds_in_a_wide_volume(monkeypatch, threads, relabels):
     monkeypatch.setattr(thresholds, "GRID_RELABELS", relabels)
     rng = np.random.default_rng(0)
-    seeds = np.zeros((260, 270), int)
-    seeds[100:110, 90:150], seeds[:2], seeds[200, 30:200] = 1000, -1000, -1000
-    edges = {step: rng.integers(0, 4, seeds.shape) for step in ((0, 1), (1, 0), (1, 1), (1, -1))}
+    seeds = np.zeros((41, 40, 42), int)
+    seeds[15:20, 10:30, 20], seeds[:, :, 0], seeds[35, 5:30, 30] = 1000, -1000, -1000
+    steps = (0, 0, 1), (0, 1, 0), (1, 0, 0), (1, -1, 0)
+    edges = {step: rng.integers(0, 3, seeds.shape) for step in steps}
     graph = mc.GridGraph(seeds, 0, edges)
     flow = mc.max_flow(graph, threads=threads)
     assert flow.stats["solver"] == "hpf+grid-bk"

@@ -70,7 +70,7 @@ def _scan(net: Net, forests: Forests, node: int, side: int) -> None:
         # A neighbour may also take a shorter way to a root. The times rule out an ancestor.
         wanted = depth <= 0 or (
             depth > side * label[node] + 1 and checked[other] <= checked[node]
-            and forests.excess[other] == 0
+            and forests.parent[other] != forests.no_parent
         )  # fmt: skip
         if wanted and net.residual[outward(net, node, slot, side)] > 0:
             if depth < 0:
@@ -131,8 +131,7 @@ def _drain(net: Net, forests: Forests, first: int, end: int, side: int, amount: 
 def _adopt_orphans(net: Net, forests: Forests) -> None:
     while not is_empty(forests.orphans):
         node = next_orphan(net, forests)
-        if forests.excess[node] == 0:  # an edit may have made it a root
-            _adopt(net, forests, node, side_of(forests, node))
+        _adopt(net, forests, node, side_of(forests, node))
     clear_ring(forests.orphans)
 
 
@@ -204,5 +203,9 @@ def repair(net: Net, forests: Forests, changed: Indices) -> None:
                 orphan(forests, node)
         if forests.label[node] != FREE:
             enqueue(forests, node, side_of(forests, node))
+    for _ in range(ring_length(forests.orphans)):
+        node = next_orphan(net, forests)
+        if forests.excess[node] == 0:  # a later edit may have made it a root
+            orphan(forests, node)
     forests.tally.time += 1
     _adopt_orphans(net, forests)

@@ -30,14 +30,14 @@ def carry(net: Lattice, excess: Numbers, start: int, end: int) -> int:
     augment once for each, along a path of a hundred arcs. When they are carried along, most of
     them cancel, and the rest gather at a few nodes beside the weak edges. Sweeping each direction
     in turn leaves a search half as much work as sweeping one direction twice in a row. A second
-    turn goes over what the first has stirred up, and a third would cost more than it saves.
+    turn pays only along the long steps, whose sweeps are four times as fast.
     """
-    onward = [slot for slot, step in enumerate(net.step.view(np.int32).tolist()) if step > 0]
-    turn = np.array(onward + [slot ^ 1 for slot in onward], np.int64)
-    return sum(
-        _carry(net, excess, turn, _unsettled(net, excess, start, end, weak), start, end)
-        for weak in (weak_limit(net), 0)
-    )
+    steps, pushes = net.step.view(np.int32).tolist(), 0
+    for shortest, weak in ((1, weak_limit(net)), (_VECTOR, 0)):
+        onward = [slot for slot, step in enumerate(steps) if step >= shortest]
+        slots = np.array(onward + [slot ^ 1 for slot in onward], np.int64)
+        pushes += _carry(net, excess, slots, _unsettled(net, excess, start, end, weak), start, end)
+    return pushes
 
 
 def weak_limit(net: Lattice) -> int:

@@ -11,7 +11,7 @@ from maxflow_core.residual.network import Edges, Residual
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto import thresholds
-from maxflow_core.solving.auto.handover import BK_FIRST
+from maxflow_core.solving.auto.handover import BK_FIRST, is_volume
 
 
 def suits_lists(edges: Edges) -> bool:
@@ -49,7 +49,7 @@ def solve_for_forests(net: Net, excess: Numbers, run: Run) -> Forests:
 def _suits_search(net: Net, excess: Numbers) -> bool:
     has_short_paths = search.terminal_share(excess) > thresholds.TERMINAL_SHARE
     if not isinstance(net, Residual):
-        is_narrow = len(net.step) < thresholds.WIDE_STENCIL
+        is_narrow = len(net.step) < thresholds.WIDE_STENCIL or not is_volume(net, len(excess))
         return has_short_paths or is_narrow or len(excess) < thresholds.SMALL_GRID
     if not has_short_paths or not len(net.head) or _is_dense(net, excess):
         return False

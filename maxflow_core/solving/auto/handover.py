@@ -15,12 +15,12 @@ def _finish(net: Net, forests: Forests, run: Run) -> None:
     """Pseudoflow cannot keep to one slab, so a slab that needs it waits until all are joined."""
     prefix = "grid-" if isinstance(net, Lattice) else ""
     n_nodes, n_in_slab = len(forests.excess), forests.end - forests.start
-    is_volume = _is_volume(net, n_nodes)
-    pushes_per_node = thresholds.BK_PUSHES_IN_VOLUME if is_volume else thresholds.BK_PUSHES
+    in_volume = is_volume(net, n_nodes)
+    pushes_per_node = thresholds.BK_PUSHES_IN_VOLUME if in_volume else thresholds.BK_PUSHES
     run.ran(prefix + "bk")
     if bk.grow(net, forests, run, pushes_per_node * max(n_in_slab, thresholds.LEAST_BK_NODES)):
         return
-    if not is_volume or len(net.residual) < thresholds.WIDE_VOLUME_STENCIL * n_nodes:
+    if not in_volume or len(net.residual) < thresholds.WIDE_VOLUME_STENCIL * n_nodes:
         run.ran(prefix + "eibfs")
         search.EIBFS.finish(net, forests, run)
     elif n_in_slab == n_nodes:
@@ -30,7 +30,7 @@ def _finish(net: Net, forests: Forests, run: Run) -> None:
         search.BK.finish(net, forests, run)
 
 
-def _is_volume(net: Net, n_nodes: int) -> bool:
+def is_volume(net: Net, n_nodes: int) -> bool:
     return isinstance(net, Lattice) and net.reach() > thresholds.VOLUME_STEP * math.isqrt(n_nodes)
 
 

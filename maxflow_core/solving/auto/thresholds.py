@@ -38,7 +38,7 @@ DENSE_DEGREE = 32
 HUB_DEGREE = 1024
 # The share of one-way edges from which the sweeps that precede BK stall, as on KZ2 graphs.
 ONE_WAY_SHARE = 0.1
-# Arcs per grid node from which pseudoflow gains enough on sparse seeds to be worth its memory.
+# Arcs per voxel from which pseudoflow gains enough on sparse seeds to be worth its memory.
 WIDE_STENCIL = 8
 # Nodes below which a grid does not repay the time to compile pseudoflow for it.
 SMALL_GRID = 1 << 15
@@ -55,8 +55,9 @@ LEAST_LONG_NODES = 1 << 13
 
 # --- From BK to another solver (handover.py) ---
 
-# Pushes per node, by which BK has spent about what EIBFS needs to grow its forests afresh.
-BK_PUSHES = 12
+# Pushes per node after which EIBFS takes over, and bounds the work. On photos it is the slower of
+# the two until about here.
+BK_PUSHES = 200
 # The same in a volume, where long paths come early and only get longer.
 BK_PUSHES_IN_VOLUME = 1
 # A smaller graph is allowed the pushes of this many nodes, since loading EIBFS takes time too.
