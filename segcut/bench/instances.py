@@ -11,10 +11,12 @@ from PIL import Image
 from skimage.measure import block_reduce
 
 import maxflow_core as mc
+import segcut
 from segcut import io, samples
 from segcut.bench import recipes
 from segcut.bench.forms import AnyGraph
 from segcut.datasets import Box
+from segcut.geometry import bounds
 from segcut.pixels import to_rgba8
 
 
@@ -51,6 +53,23 @@ KINDS: Kinds = {
     "seeded": lambda scene, n: recipes.seeded_graph(scene.photo, scene.strokes, n),
     "denoising": lambda scene, n: recipes.denoising_graph(scene.photo, n),
 }
+
+
+def _in_floats(kind: str, scene: Scene, neighbours: int) -> mc.GridGraph:
+    return recipes.in_nats(KINDS[kind](scene, neighbours))
+
+
+def _segmenter_graph(features: str, scene: Scene, neighbours: int) -> mc.GridGraph:
+    """The last graph that `segment` cuts, given the box."""
+    rows, columns = bounds(scene.inside)
+    box = columns.start, rows.start, columns.stop, rows.stop
+    graph = segcut.segment(scene.photo, box=box, features=features, connectivity=neighbours).graph
+    assert graph is not None
+    return graph
+
+
+FLOATS: Kinds = {f"float-{kind}": functools.partial(_in_floats, kind) for kind in KINDS}
+MASKS: Kinds = {name: functools.partial(_segmenter_graph, name) for name in ("colour", "learned")}
 
 
 def shrunk(photo: NDArray[np.uint8], step: int) -> NDArray[np.uint8]:

@@ -1,7 +1,7 @@
 """The vision graphs of the benchmark, from photos and volumes.
 
 These recipes are fixed, and share nothing with the segmenter on purpose: figures stay comparable
-from release to release, however its energy changes. All capacities are int32.
+from release to release, however its energy changes. Capacities are int32.
 """
 
 import itertools
@@ -54,6 +54,12 @@ def volume_graph(volume: NDArray, neighbours: int) -> mc.GridGraph:
     level = np.median(values[values >= values.mean()])
     preference = 60 * (values - level) / (values.std() or 1)
     return _grid(preference, _contrast_edges(values[..., None], neighbours, 200))
+
+
+def in_nats(graph: mc.GridGraph) -> mc.GridGraph:
+    """The same graph in floats, of which few are whole."""
+    edges = {offset: forward / NAT for offset, (forward, _) in graph.edges.items()}
+    return mc.GridGraph(graph.source_capacity / NAT, graph.sink_capacity / NAT, edges)
 
 
 def _segmentation(

@@ -12,7 +12,9 @@ import maxflow_core as mc
 from segcut import samples
 from segcut.bench.instances import (
     BARE,
+    FLOATS,
     KINDS,
+    MASKS,
     Instance,
     Kinds,
     Scene,
@@ -78,6 +80,8 @@ def generated() -> Iterator[Instance]:
 SUITES = {
     "quick": Suite(lambda: growing(quick()), "all", 1),
     "grids": Suite(grids, f"auto,auto@2,grid-bk,grid-eibfs,bk,{PYMAXFLOW}", 60),
+    "floats": Suite(partial(grids, FLOATS), f"auto,auto@2,{PYMAXFLOW}", 60),
+    "masks": Suite(partial(grids, MASKS), f"auto,auto@2,{PYMAXFLOW}", 60),
     "bare": Suite(partial(grids, BARE), f"auto,auto@2,grid-bk,grid-eibfs,hpf,{PYMAXFLOW}", 60),
     "volumes": Suite(volumes, f"auto,auto@2,grid-eibfs,hpf,{PYMAXFLOW}", 120),
     "moves": Suite(moves, f"auto,bk,eibfs,hpf,pymaxflow,{THINHPF}", 10),
