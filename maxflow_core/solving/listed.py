@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maxflow_core.algorithms import pseudoflow
 from maxflow_core.algorithms.pseudoflow import on_lists
 from maxflow_core.graphs.arrays import MOST_IDS, Capacities, Indices, Mask
 from maxflow_core.graphs.graph import Graph
@@ -19,6 +20,7 @@ from maxflow_core.solving.auto import thresholds
 from maxflow_core.solving.auto.banded import as_lattice
 from maxflow_core.solving.auto.choice import suits_lists
 from maxflow_core.solving.auto.contraction import contract
+from maxflow_core.solving.auto.crowded import is_crowded, swept_residual
 from maxflow_core.solving.auto.tiny import scaled_tiny_cut
 from maxflow_core.solving.registry import Form, Solver, find_solver
 
@@ -49,8 +51,8 @@ def answer_listed(graph: Graph, scale: Scale, solver: Solver, run: Run, with_flo
     may_skip = solver.name == "auto" and not with_flow
     if may_skip and (found := _by_short_cut(graph, scale, problem, solver, run)):
         return found
-    side, value, pseudoflow = _solve(problem, solver, run)
-    return Answer(side, value, _completed(problem, pseudoflow(), run) if with_flow else None)
+    side, value, read_flow = _solve(problem, solver, run)
+    return Answer(side, value, _completed(problem, read_flow(), run) if with_flow else None)
 
 
 def encode(graph: Graph, scale: Scale) -> tuple[Edges, Capacities]:
@@ -67,7 +69,7 @@ def encode(graph: Graph, scale: Scale) -> tuple[Edges, Capacities]:
 def _by_short_cut(
     graph: Graph, scale: Scale, problem: _Problem, auto: Solver, run: Run
 ) -> Answer | None:
-    """The cut without the flow, of a graph that is tiny, is really a grid, or can be contracted."""
+    """The cut without the flow, of a graph that is tiny, contractible, a grid or crowded."""
     edges, balance, source, _ = problem
     if tiny := scaled_tiny_cut(graph, scale, edges, balance, run):
         return Answer(*tiny, None)
@@ -78,7 +80,14 @@ def _by_short_cut(
         layout.inside(excess)[:] = balance
         side, value = move_excess(lattice, excess, auto, run)
         return Answer(layout.inside(side), value, None)
-    return None
+    return _by_sweep(edges, balance, run) if is_crowded(edges, balance) else None
+
+
+def _by_sweep(edges: Edges, balance: Capacities, run: Run) -> Answer:
+    supplied, net = total_excess(balance), swept_residual(edges, balance)
+    run.ran("hpf")
+    pseudoflow.solve(net, balance, run)
+    return Answer(smallest_source_side(net, balance), supplied - total_excess(balance), None)
 
 
 def _by_contraction(problem: _Problem, auto: Solver, run: Run) -> Answer | None:

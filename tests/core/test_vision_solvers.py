@@ -87,6 +87,15 @@ def test_auto_takes_pseudoflow_for_sparse_seeds_in_a_wide_volume(monkeypatch, th
     assert_right(graph, flow)
 
 
+def test_auto_sweeps_a_crowded_edge_list_as_it_builds():
+    for rng in map(np.random.default_rng, range(8)):
+        ends, capacities = rng.integers(0, 300, (2, 900)), rng.integers(0, 7, (2, 900))
+        graph = mc.Graph.from_terminals(rng.integers(-9, 10, 300), 0, *ends, *capacities)
+        cut = mc.min_cut(graph)
+        assert cut.stats["solver"] == "hpf"
+        assert_right(graph, cut)
+
+
 def test_eibfs_drops_a_severed_subtree_in_linear_work():
     supply, demand, weight = np.zeros(20_000, int), np.zeros(20_000, int), np.full(20_000, 5)
     supply[0], demand[-1], weight[3] = 9, 9, 1

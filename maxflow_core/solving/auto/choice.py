@@ -3,7 +3,7 @@
 import numpy as np
 
 from maxflow_core.algorithms import pseudoflow
-from maxflow_core.algorithms.vision import list_sweeps, search
+from maxflow_core.algorithms.vision import search
 from maxflow_core.algorithms.vision.forests import Forests
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
 from maxflow_core.graphs.copying import is_shared_zeros
@@ -31,8 +31,6 @@ def solve(net: Net, excess: Numbers, run: Run) -> Mask | None:
     if _suits_search(net, excess):
         return search.grow_anew(net, excess, run, BK_FIRST).label > 0
     run.ran("hpf")
-    if search.terminal_share(excess) > thresholds.TERMINAL_SHARE:
-        run.count(pushes=list_sweeps.carry(net, excess, 0, len(excess)))
     pseudoflow.solve(net, excess, run)
     return None
 
