@@ -18,14 +18,14 @@ from maxflow_core.residual.slots import Net, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import Ring, new_ring, pop_front, push_back
+from maxflow_core.structures.ring import Ring, new_ring, node_list, pop_front, push_back
 
 # Typed, because numba would compile a helper again for each plain constant passed to it.
 SOURCE, SINK = int64(1), int64(-1)
 FREE = 0
 # Bits of `flags`. WAITING and LOST are the source forest's; the sink's are twice those.
 WAITING, ORPHAN, UNBALANCED, LOST = 1, 4, 8, 16
-_AT_ONCE = 1 << 19  # nodes that are queued together, which bounds the memory that it takes
+_AT_ONCE = 1 << 17  # nodes that are queued together, which bounds the memory that it takes
 COUNTS = ("augmentations", "pushes", "orphans", "scans")
 
 
@@ -66,7 +66,7 @@ def new_forests(net: Net, excess: Numbers, bounds: list[int]) -> list[Forests]:
 def forests_over(shared: tuple, start: int, end: int) -> Forests:
     """Forests with empty queues, on the per-node arrays that `shared` begins with."""
     rings = new_ring(end - start), new_ring(end - start), new_ring(end - start)
-    path = np.empty(end - start, np.uint32)
+    path = node_list(end - start)
     tally = new_record(time=1, augmentations=0, pushes=0, orphans=0, scans=0, arcs=0)
     return Forests(*shared[:6], start, end, *rings, path, tally)  # type: ignore[call-arg]
 
