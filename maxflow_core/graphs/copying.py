@@ -5,12 +5,12 @@ converts it, or names its mistake.
 """
 
 import functools
+import importlib
 from typing import Any
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import Capacities, Indices, Numbers
-from maxflow_core.runtime.jit import inline, int64, kernel, uint64
+from maxflow_core.graphs.arrays import Capacities, Numbers
 from maxflow_core.runtime.memory import allocate
 
 _SHORT = 1000  # entries; on a shorter vector, the calls cost more than the work
@@ -44,25 +44,13 @@ def plain_copies(*vectors: Any) -> Copies | None:
         return None  # a mask
     rows = rows if rows.dtype is _INT64 else rows.astype(_INT64)
     ends = np.empty((n_ids, length), np.uint32)
-    last_id, largest = _check_rows(rows, ends)
+    last_id, largest = _kernels().check_rows(rows, ends)
     if last_id < 0 or largest < 0:
         return None
     rows.setflags(False)
     ends.setflags(False)
     first, second = rows[n_ids], rows[-1] if len(rows) > n_ids + 1 else zeros(length)
     return (ends[0], ends[1], first, second) if n_ids else (first, second), last_id, largest
-
-
-@kernel
-def _check_rows(rows: Capacities, ends: Indices) -> tuple[int, int]:
-    """Copy the first rows. Return their largest and that of the rest, or a negative entry."""
-    last = largest = uint64(0)
-    for row in range(len(rows)):
-        if row < len(ends):
-            last = max(last, _copy_unsigned(rows[row], ends[row]))
-        else:
-            largest = max(largest, _copy_unsigned(rows[row], rows[row]))
-    return int64(last), int64(largest)
 
 
 def _copy_long(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None:
@@ -72,10 +60,10 @@ def _copy_long(given: tuple[Any, ...], n_ids: int, length: int) -> Copies | None
     copies = allocate(*((length, np.uint32 if i < n_ids else np.int64) for i in range(len(given))))
     largest = []
     for vector, copy in zip(given, copies, strict=True):
-        # The kernel sees only words of 32 bits, so that it is compiled once for all types.
         words = vector.view(np.uint32)
         words.setflags(write=False)
-        largest.append(_copy(words, vector.itemsize == 8, copy.view(np.uint32), copy.itemsize == 8))
+        out = copy.view(np.uint32)
+        largest.append(_kernels().copy_words(words, vector.itemsize == 8, out, copy.itemsize == 8))
         if largest[-1] >> (8 * vector.itemsize - 1):  # the sign's bit
             return None
         copy.setflags(write=False)
@@ -92,25 +80,10 @@ def _is_plain(vector: Any, length: int) -> bool:
     return dtype.char in "iIlLqQ" and dtype.isnative and flags.c_contiguous and flags.aligned
 
 
-@kernel
-def _copy(words: Indices, from_64: bool, out: Indices, to_64: bool) -> int:
-    if from_64 and to_64:
-        return _copy_unsigned(words.view(np.uint64), out.view(np.uint64))
-    if from_64:
-        return _copy_unsigned(words.view(np.uint64), out)
-    if to_64:
-        return _copy_unsigned(words, out.view(np.uint64))
-    return _copy_unsigned(words, out)
-
-
-@inline
-def _copy_unsigned(values: Numbers, copy: Numbers) -> int:
-    """Return the largest value. Seen as unsigned, a negative one is larger than any other."""
-    largest = uint64(0)
-    for index in range(len(values)):
-        value = copy[index] = values[index]
-        largest = max(largest, uint64(value))
-    return largest
+@functools.cache
+def _kernels() -> Any:
+    """They are imported on first use, so that importing the graphs costs no import of numba."""
+    return importlib.import_module("maxflow_core.graphs.copy_kernels")
 
 
 def zeros(length: int) -> Capacities:

@@ -68,8 +68,9 @@ def test_an_error_in_one_part_stops_the_others():
         solve.together(work, range(2))
 
 
-def test_listing_solvers_does_not_import_numba():
-    code = "import sys, maxflow_core as mc; mc.solvers(); sys.exit('numba' in sys.modules)"
+def test_listing_solvers_or_naming_the_graphs_does_not_import_numba():
+    code = "import sys, maxflow_core as mc; mc.solvers(), mc.Graph, mc.GridGraph\n"
+    code += "sys.exit('numba' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(mc.__file__).parents[1])
 
 
