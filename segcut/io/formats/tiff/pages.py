@@ -123,10 +123,10 @@ def end_of_description(tiff: tifffile.TiffFile) -> int:
     form, handle = tiff.tiff, tiff.filehandle
     handle.seek(tiff.pages.first.offset)
     (count,) = struct.unpack(form.tagnoformat, handle.read(form.tagnosize))
-    entries = struct.iter_unpack(form.tagheaderformat, handle.read(count * form.tagsize))
-    for code, _, length, value in entries:
+    entry = tiff.byteorder + ("HHQQ" if tiff.is_bigtiff else "HHII")
+    for code, _, length, offset in struct.iter_unpack(entry, handle.read(count * form.tagsize)):
         if code == DESCRIPTION and length > form.offsetsize:
-            return struct.unpack(form.offsetformat, value)[0] + length
+            return offset + length
     return 0
 
 
