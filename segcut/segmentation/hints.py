@@ -116,7 +116,9 @@ class Hints:
 
     def named(self, labels: Labels) -> Labels:
         """Labels as the markers number them."""
-        return np.array(self.names, np.min_scalar_type(self.names[-1]))[labels]
+        names = np.array(self.names, np.min_scalar_type(self.names[-1]))
+        in_order = self.names[-1] == len(self.names)  # Adding is far faster than looking up.
+        return labels.astype(names.dtype) + 1 if in_order else names[labels]
 
     def reduced(self, cell: Shape) -> "Hints":
         """The hints with one pixel for each cell. No object is lost, however small its mark."""

@@ -9,6 +9,7 @@ from PIL import Image
 
 import maxflow_core as mc
 from segcut import read_image, segment
+from segcut.segmentation.evidence.learned.likeness import corrected
 from segcut.segmentation.segmenter import Segmenter
 
 pytestmark = pytest.mark.usefixtures("published")
@@ -73,6 +74,16 @@ def test_every_mark_is_kept_however_unlikely(photo):
     markers = np.random.default_rng(0).choice(3, photo.shape[:2], p=[0.9998, 1e-4, 1e-4])
     labels = segment(photo, markers=markers, box=(100, 100, 300, 300)).labels
     assert np.array_equal(labels[markers > 0], markers[markers > 0])
+
+
+def test_a_click_that_the_head_doubts_moves_the_patches_like_it_and_no_others():
+    tokens, marks = np.zeros((4, 785, 2), np.float32), np.zeros((2, 112, 112), bool)
+    tokens[:, 1:, 0] = np.arange(784) % 28 < 14  # Two kinds of thing, side by side.
+    marks[0, 56, 48] = True
+    odds = corrected(np.full((224, 224), -2, np.float32), tokens, *marks)
+    assert (odds[100:124, 84:104] > 0).all() and (odds[:, 116:] == -2).all()
+    assert (odds[:40] < 0).all()
+    np.testing.assert_array_equal(corrected(odds + 1, tokens, *marks), odds + 1)
 
 
 def test_a_click_takes_one_of_two_twins_and_find_similar_takes_both(cups):

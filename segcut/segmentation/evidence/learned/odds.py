@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from segcut.geometry import Floats, Mask, Shape, Window, averaged
+from segcut.geometry import Floats, Shape, Window
 from segcut.segmentation import parameters as tuned
-from segcut.segmentation.evidence.learned.views import DETAIL, PATCHES, coverage
 from segcut.segmentation.hints import BACKGROUND
 from segcut.segmentation.model import Maps
 
@@ -41,15 +39,6 @@ class Odds:
 
     def scaled(self, factors: Sequence[float]) -> "Odds":
         return Odds(self.first.scaled(factors), self.closer and self.closer.scaled(factors))
-
-
-def stands_apart(tokens: Floats, odds: Maps, others: Mask) -> bool:
-    """Whether the patches of the object in a view are unlike those of the other things in it."""
-    patch = (DETAIL // PATCHES,) * 2
-    found = averaged(odds.values[0], patch) > 0
-    rest = averaged(coverage(others) / 255, patch) * ~ndimage.binary_dilation(found)
-    one, other = (weight.ravel() @ tokens[-1, 1:] for weight in (found, rest))
-    return bool(one @ other < tuned.SAME_KIND * np.linalg.norm(one) * np.linalg.norm(other))
 
 
 def extent(maps: Maps, cells: Window | None = None) -> Window:

@@ -12,7 +12,8 @@ from segcut.segmentation import parameters as tuned
 from segcut.segmentation.colours import ColourSpace
 from segcut.segmentation.evidence.learned import networks
 from segcut.segmentation.evidence.learned.clicks import like_object, spread_clicks
-from segcut.segmentation.evidence.learned.odds import Odds, extent, stands_apart
+from segcut.segmentation.evidence.learned.likeness import corrected, stands_apart
+from segcut.segmentation.evidence.learned.odds import Odds, extent
 from segcut.segmentation.evidence.learned.views import (
     DETAIL,
     HINTS,
@@ -51,8 +52,8 @@ class Photo:
 
     def has_subject(self, hints: Hints, crowd: Mask, threads: int | None) -> bool:
         """Whether the head finds one thing of another kind than a crowd, as a bird among stones."""
-        odds = self._look(self._whole, hints, threads, zoomed=False)
-        return stands_apart(self._view(self._whole, threads)[0], odds, crowd)
+        (odds,) = self._look(self._whole, hints, threads, zoomed=False).values
+        return stands_apart(odds, self._view(self._whole, threads)[0], crowd)
 
     def terms(self, scene: Scene, threads: int | None, quick: bool) -> Terms:
         """The head answers for one object at a time."""
@@ -104,11 +105,12 @@ class Photo:
         """The head's answer in one view. A closer look is mirrored, so that its errors differ."""
         flip = np.s_[:, :: -1 if zoomed else 1]
         marks = hints.marks[window]
-        planes = [touched(marks > BACKGROUND), touched(marks == BACKGROUND)]
+        marked = touched(marks > BACKGROUND)[flip], touched(marks == BACKGROUND)[flip]
         box = _sampled(hints.inside[window])[flip] if hints.boxed else None
-        given = prompt(planes[0][flip], planes[1][flip], box, zoomed)
-        odds = networks.odds_of(*self._view(window, threads, zoomed), given, threads)[flip]
+        tokens, rgb = self._view(window, threads, zoomed)
+        odds = networks.odds_of(tokens, rgb, prompt(*marked, box, zoomed), threads)
         odds = np.clip(odds, -tuned.STRONGEST_ODDS, tuned.STRONGEST_ODDS)
+        odds = (corrected(odds, tokens, *marked) if np.any(marked) else odds)[flip]
         cell = [(span.stop - span.start) / DETAIL for span in window]
         return Maps(odds[None], [span.start for span in window], cell)
 
