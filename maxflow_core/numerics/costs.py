@@ -14,6 +14,8 @@ from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 from maxflow_core.numerics.capacities import balance_of
 
+_PART = 1 << 17  # nodes summed at a time; a whole volume's would add to the peak of memory
+
 
 def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: bool) -> Any:
     """What every cut pays. Raises if a node's two terminal capacities cannot be subtracted."""
@@ -22,8 +24,7 @@ def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: 
     floats = "f" in (supply.dtype.kind, demand.dtype.kind)
     if not floats and supply.dtype != demand.dtype:  # uint64 beside int64 would give floats
         supply, demand = supply.astype(np.int64), demand.astype(np.int64)
-    least = np.minimum(supply, demand)
-    if may_overflow and floats and (infinite := np.isinf(least)).any():
+    if may_overflow and floats and (infinite := np.isinf(supply) & np.isinf(demand)).any():
         where = place("source_capacity", infinite)
         raise ValueError(f"the flow is unbounded: {where} and its sink_capacity are both inf")
     if may_overflow and not floats:
@@ -31,7 +32,9 @@ def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: 
         if (wraps := ((balance < 0) != (supply < demand)) | (balance < -INT64_MAX)).any():
             where = place("source_capacity", wraps)
             raise OverflowError(f"{where} less its sink_capacity does not fit in 64 bits")
-    return exact_sum(least)
+    rows = max(_PART // max(math.prod(supply.shape[1:]), 1), 1)
+    parts = [slice(first, first + rows) for first in range(0, len(supply) or 1, rows)]
+    return sum(exact_sum(np.minimum(supply[part], demand[part])) for part in parts)
 
 
 def cut_costs(graph: Graph | GridGraph, side: Mask) -> tuple[Any, Any]:
@@ -77,7 +80,10 @@ def _edge_cost(graph: Graph | GridGraph, side: Mask) -> Any:
     else:
         pairs = zip(graph.edges, graph._weights(), strict=True)
         groups = [(*graph._at_ends(side, offset), *weights) for offset, weights in pairs]
-    return sum(
-        exact_sum(forward[tail_in > head_in]) + exact_sum(backward[tail_in < head_in])
-        for tail_in, head_in, forward, backward in groups
-    )
+    return sum(_crossing_cost(*group) for group in groups)
+
+
+def _crossing_cost(tail_in: Mask, head_in: Mask, forward: Numbers, backward: Numbers) -> Any:
+    if backward is forward:
+        return exact_sum(forward[tail_in != head_in])
+    return exact_sum(forward[tail_in > head_in]) + exact_sum(backward[tail_in < head_in])
