@@ -1,17 +1,23 @@
 """Threads for the steps of a solve, each of which may take well under a millisecond.
 
 A thread takes about as long as that to start, so it waits a moment for the next step before it
-ends. Each is also kept to its own share of the processors. Otherwise Linux often wakes it on the
+ends. Each is also kept to its own share of the other processors. Otherwise Linux often wakes it on the
 core of the thread that woke it, and a solve is over before the scheduler has parted the two.
 """
 
 import contextlib
+import ctypes
 import os
 import threading
 from collections.abc import Callable, Sequence
 from queue import Empty, SimpleQueue
 
 _LINGER = 0.1  # seconds
+
+_current_processor: Callable[[], int] | None = None
+if hasattr(os, "sched_setaffinity"):
+    with contextlib.suppress(OSError, AttributeError):
+        _current_processor = ctypes.PyDLL(None).sched_getcpu
 
 Task = Callable[[], None]
 Outcomes = SimpleQueue[BaseException | None]
@@ -51,13 +57,17 @@ if hasattr(os, "register_at_fork"):
 
 
 def run_tasks(tasks: Sequence[Task], abandon: Task) -> None:
-    """Run the tasks at once. After an error or Ctrl-C, call `abandon`, await them, and raise."""
+    """Run the tasks at once, the first on this thread.
+
+    After an error or Ctrl-C it calls `abandon`, waits for the other tasks, and raises.
+    """
     outcomes: Outcomes = SimpleQueue()
-    running = 0
+    running, others = 0, _other_processors()
     try:
-        for index, task in enumerate(tasks):
-            _worker_for(index, len(tasks)).tasks.put((task, outcomes))
+        for index, task in enumerate(tasks[1:]):
+            _worker_on(others[index :: len(tasks) - 1] or others).tasks.put((task, outcomes))
             running += 1
+        tasks[0]()
         while running:
             with contextlib.suppress(Empty):  # on Windows, an endless wait is deaf to Ctrl-C
                 error, running = outcomes.get(timeout=_LINGER), running - 1
@@ -71,14 +81,20 @@ def run_tasks(tasks: Sequence[Task], abandon: Task) -> None:
         raise
 
 
-def _worker_for(index: int, count: int) -> _Worker:
-    """A worker that runs on every `count`th of the calling thread's processors."""
+def _other_processors() -> list[int]:
+    """Those that this thread may use, less the one that it is on; none where we cannot tell."""
+    if _current_processor is None:
+        return []
+    allowed = os.sched_getaffinity(0)
+    return sorted(allowed - {_current_processor()} or allowed)
+
+
+def _worker_on(processors: list[int]) -> _Worker:
     try:
         worker = _idle.pop()
     except IndexError:
         worker = _Worker()
-    if hasattr(os, "sched_setaffinity") and worker.native_id:
-        processors = sorted(os.sched_getaffinity(0))
+    if processors and worker.native_id:
         with contextlib.suppress(OSError):
-            os.sched_setaffinity(worker.native_id, processors[index::count] or processors)
+            os.sched_setaffinity(worker.native_id, processors)
     return worker

@@ -51,21 +51,21 @@ def test_workers_end_soon_and_leave_the_caller_s_processors_alone():
     before, seen = processors(0), {}
     run.Run().together(lambda part: seen.update({part: threading.current_thread()}), range(3))
     assert sorted(seen) == [0, 1, 2] and processors(0) == before
-    for worker in seen.values():
+    for worker in (seen[1], seen[2]):
         worker.join(timeout=60)
         assert not worker.is_alive()
 
 
 def test_an_error_in_one_part_stops_the_others():
-    solve = run.Run()
-
     def work(part):
-        if part:
+        if part == "fails":
             raise KeyError(part)
-        solve.drive(lambda budget: False)
+        solve.drive(lambda budget: part == "ends")
 
-    with pytest.raises(KeyError):
-        solve.together(work, range(2))
+    for parts in (["ends", "fails"], ["fails", "never ends"]):
+        solve = run.Run()
+        with pytest.raises(KeyError):
+            solve.together(work, parts)
 
 
 def test_listing_solvers_or_naming_the_graphs_does_not_import_numba():

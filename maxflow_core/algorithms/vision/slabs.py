@@ -15,7 +15,8 @@ from maxflow_core.runtime.run import Run
 
 # A smaller slab is searched in about the time that a thread takes to start.
 SMALLEST_SLAB = 1 << 15
-_SAMPLE = 512  # nodes from which the work is estimated
+# Where the work is estimated. Multiples of the golden ratio do not fall into step with the rows.
+_SAMPLE = np.sort(np.arange(256) * 0.6180339887 % 1)
 _STRONG_WORK = 0.1  # the work on a node with a strong terminal, as a share of that on the others
 
 
@@ -30,8 +31,7 @@ def slab_bounds(net: Net, excess: Numbers, run: Run) -> list[int]:
     count = min(run.threads, n_nodes // max(SMALLEST_SLAB, 4 * net.reach()))
     if count < 2:
         return [0, n_nodes]
-    # Multiples of the golden ratio do not fall into step with the rows.
-    sample = ((np.arange(_SAMPLE) + np.arange(_SAMPLE) * 0.618 % 1) * n_nodes / _SAMPLE).astype(int)
+    sample = (_SAMPLE * n_nodes).astype(np.intp)
     work = np.cumsum((np.abs(excess[sample]) <= weak_limit(net)) + _STRONG_WORK)
     wanted = sample[np.searchsorted(work, work[-1] * np.arange(1, count) / count)]
     bounds, least = [0], 2 * net.reach() + 1  # so that no node lies at two seams
