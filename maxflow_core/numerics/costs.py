@@ -34,7 +34,8 @@ def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: 
             raise OverflowError(f"{where} less its sink_capacity does not fit in 64 bits")
     rows = max(_PART // max(math.prod(supply.shape[1:]), 1), 1)
     parts = [slice(first, first + rows) for first in range(0, len(supply) or 1, rows)]
-    return sum(exact_sum(np.minimum(supply[part], demand[part])) for part in parts)
+    least = (np.minimum(supply[part], demand[part]) for part in parts)
+    return sum(exact_sum(paid) for paid in least if floats or np.count_nonzero(paid))
 
 
 def cut_costs(graph: Graph | GridGraph, side: Mask) -> tuple[Any, Any]:

@@ -1,8 +1,8 @@
 """Threads for the steps of a solve, each of which may take well under a millisecond.
 
 A thread takes about as long as that to start, so it waits a moment for the next step before it
-ends. Each is also kept to its own share of the other processors. Otherwise Linux often wakes it on the
-core of the thread that woke it, and a solve is over before the scheduler has parted the two.
+ends. Each is also kept to its own share of the other processors. Otherwise Linux often wakes it on
+the core of the thread that woke it, and a solve is over before the scheduler has parted the two.
 """
 
 import contextlib

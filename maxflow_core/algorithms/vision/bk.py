@@ -23,7 +23,7 @@ from maxflow_core.algorithms.vision.forests import (
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
 from maxflow_core.graphs.arrays import INT64_MAX, Indices
-from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
+from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
 from maxflow_core.runtime.run import Run
 from maxflow_core.structures.ring import clear_ring, is_empty, rewind_ring, ring_length
@@ -107,20 +107,21 @@ def _drain(net: Net, forests: Forests, first: int, end: int, side: int, amount: 
     Above the first orphan depths are known, and marking them shortens the walks of adoption.
     """
     at, time = end - uint64(1), forests.tally.time
-    root = forests.path[at]
-    forests.excess[root] -= side * amount
-    is_rooted, label = forests.excess[root] != 0, int64(forests.label[root])
+    node = forests.path[at]
+    forests.excess[node] -= side * amount
+    is_rooted, label = forests.excess[node] != 0, int64(forests.label[node])
     if is_rooted:
-        forests.checked[root] = time
+        forests.checked[node] = time
     else:
-        orphan(forests, root)
+        orphan(forests, node)
     while at > first:
         at, label = at - uint64(1), label + side
-        node = forests.path[at]
+        above, node = node, forests.path[at]
         slot = uint32(forests.parent[node])
-        is_saturated = net.residual[inward(net, node, slot, side)] == amount
-        push_outward(net, node, slot, -side, amount)
-        if is_saturated:
+        up, down = arc_at(net, node, slot), arc_at(net, above, back_slot(net, slot))
+        net.residual[up if side > 0 else down] += amount
+        net.residual[down if side > 0 else up] -= amount
+        if net.residual[down if side > 0 else up] == 0:
             orphan(forests, node)
             is_rooted = False
         elif is_rooted:
