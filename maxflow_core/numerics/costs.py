@@ -14,7 +14,7 @@ from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 from maxflow_core.numerics.capacities import balance_of
 
-_PART = 1 << 17  # nodes summed at a time; a whole volume's would add to the peak of memory
+_PART = 1 << 15  # nodes summed at a time; a whole volume's would add to the peak of memory
 
 
 def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: bool) -> Any:

@@ -34,9 +34,9 @@ def allocate(*parts: tuple[int, DTypeLike]) -> list[NDArray]:
     array costs ten times as much, which is up to half of a solve.
     """
     sizes = [length * np.dtype(dtype).itemsize for length, dtype in parts]
-    if sum(sizes) < _HUGE_PAGE:
+    if sum(sizes) < _HUGE_PAGE // 2:
         return [np.empty(*part) for part in parts]
-    block = np.empty(sum(sizes) + len(sizes) * _CACHE_LINE + _HUGE_PAGE, np.uint8)
+    block = np.empty(max(sum(sizes), _HUGE_PAGE) + len(sizes) * _CACHE_LINE + _HUGE_PAGE, np.uint8)
     start, arrays = -block.ctypes.data % _HUGE_PAGE, []
     for size, (_, dtype) in zip(sizes, parts, strict=True):
         arrays.append(block[start : start + size].view(dtype))
