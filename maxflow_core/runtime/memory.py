@@ -34,7 +34,7 @@ def allocate(*parts: tuple[int, DTypeLike]) -> list[NDArray]:
     array costs ten times as much, which is up to half of a solve.
     """
     sizes = [length * np.dtype(dtype).itemsize for length, dtype in parts]
-    if sum(sizes) < _HUGE_PAGE // 2:
+    if sum(sizes) < _HUGE_PAGE // 4:
         return [np.empty(*part) for part in parts]
     block = np.empty(max(sum(sizes), _HUGE_PAGE) + len(sizes) * _CACHE_LINE + _HUGE_PAGE, np.uint8)
     start, arrays = -block.ctypes.data % _HUGE_PAGE, []

@@ -14,6 +14,7 @@ from maxflow_core.residual.arc_lists import as_arcs, build_lists, edge_flow
 from maxflow_core.residual.closure import smallest_source_side, total_excess
 from maxflow_core.residual.flows import complete_network_flow, complete_terminal_flow
 from maxflow_core.residual.network import NO_ARC, NO_NODE, Edges, Network, Residual, build_residual
+from maxflow_core.runtime.memory import allocate
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.answers import Answer, move_excess
 from maxflow_core.solving.auto import thresholds
@@ -60,8 +61,10 @@ def encode(graph: Graph, scale: Scale) -> tuple[Edges, Capacities]:
     if 2 * (graph.n_edges + graph.n_nodes) > MOST_IDS:
         raise OverflowError(f"{graph} has more arcs than 32-bit ids can number")
     capacities = scale.edges(graph.capacity), scale.edges(graph.reverse_capacity)
-    balance = np.zeros(graph.n_nodes, np.int64)
-    if graph.source_capacity is not None and graph.sink_capacity is not None:
+    if graph.source_capacity is None or graph.sink_capacity is None:
+        balance = np.zeros(graph.n_nodes, np.int64)
+    else:
+        (balance,) = allocate((graph.n_nodes, np.int64))
         scale.balance(graph.source_capacity, graph.sink_capacity, out=balance)
     return Edges.frozen(graph.tails, graph.heads, *capacities), balance
 
