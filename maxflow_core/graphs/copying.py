@@ -47,8 +47,8 @@ def plain_copies(*vectors: Any) -> Copies | None:
     last_id, largest = _kernels().check_rows(rows, ends)
     if last_id < 0 or largest < 0:
         return None
-    rows.setflags(False)
-    ends.setflags(False)
+    rows.setflags(write=False)
+    ends.setflags(write=False)
     first, second = rows[n_ids], rows[-1] if len(rows) > n_ids + 1 else zeros(length)
     return (ends[0], ends[1], first, second) if n_ids else (first, second), last_id, largest
 

@@ -218,7 +218,7 @@ class GridGraph:
             values = as_numbers(_spelled(name), values)
         if values.shape == self._shape:
             view = values.view()  # as broadcast_to would give, in a fifth of the time
-            view.setflags(False)
+            view.setflags(write=False)
             return view
         if values.ndim:
             raise ValueError(
