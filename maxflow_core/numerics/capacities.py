@@ -7,8 +7,10 @@ arc that outweighs all the edges of its node. What is still too large or too fin
 power of two and rounded down, so that a flow found is a flow of the original graph.
 """
 
+import itertools
 import math
 import sys
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -19,6 +21,7 @@ from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 
 _FLOAT_BITS = 61
+_PART = 1 << 15  # entries
 _PAST_ANY_FLOAT = 2200  # a shift that takes every nonzero finite float to 0, or to inf
 
 
@@ -44,7 +47,8 @@ class Scale(NamedTuple):
         """Write each node's source capacity less its sink capacity, in whole units."""
         floats = supply.dtype.kind == "f" or demand.dtype.kind == "f"
         if floats or self.shift or self.balance_limit is not None:
-            self._encode(balance_of(supply, demand), self.balance_limit, out)
+            for given, taken, units in in_parts(supply, demand, out):
+                self._encode(balance_of(given, taken), self.balance_limit, units)
         else:
             np.subtract(supply, demand, out=out, dtype=out.dtype, casting="unsafe")
 
@@ -84,6 +88,16 @@ class Scale(NamedTuple):
 INFINITE_ARCS = Scale(-_PAST_ANY_FLOAT, 1, 1, INT64_MAX, exact=False)
 
 
+def in_parts(*arrays: Numbers) -> Iterator[list[Numbers]]:
+    """Arrays of one shape in matching parts, so that no large temporary is made from them.
+
+    Touching fresh memory costs more than the arithmetic, and would add to a solve's peak.
+    """
+    rows = max(_PART // max(math.prod(arrays[0].shape[1:]), 1), 1)
+    for first in range(0, len(arrays[0]) or 1, rows):
+        yield [array[first : first + rows] for array in arrays]
+
+
 def balance_of(supply: Numbers, demand: Numbers) -> Numbers:
     """Source capacity less sink capacity, in 64 bits."""
     floats = supply.dtype.kind == "f" or demand.dtype.kind == "f"
@@ -108,7 +122,8 @@ def is_whole(array: Numbers) -> bool:
         return True
     array = distinct_part(array)
     sample = array.flat[:: array.size // 61 + 1]
-    return all(bool((part == np.floor(part)).all()) for part in (sample, array))
+    parts = itertools.chain([[sample]], in_parts(array))
+    return all(bool((part == np.floor(part)).all()) for (part,) in parts)
 
 
 def plain_scale(graph: Graph | GridGraph, extent: tuple[Any, Any]) -> Scale | None:

@@ -12,9 +12,7 @@ import numpy as np
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum, place
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
-from maxflow_core.numerics.capacities import balance_of
-
-_PART = 1 << 15  # nodes summed at a time; a whole volume's would add to the peak of memory
+from maxflow_core.numerics.capacities import balance_of, in_parts
 
 
 def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: bool) -> Any:
@@ -32,9 +30,7 @@ def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: 
         if (wraps := ((balance < 0) != (supply < demand)) | (balance < -INT64_MAX)).any():
             where = place("source_capacity", wraps)
             raise OverflowError(f"{where} less its sink_capacity does not fit in 64 bits")
-    rows = max(_PART // max(math.prod(supply.shape[1:]), 1), 1)
-    parts = [slice(first, first + rows) for first in range(0, len(supply) or 1, rows)]
-    least = (np.minimum(supply[part], demand[part]) for part in parts)
+    least = (np.minimum(*part) for part in in_parts(supply, demand))
     return sum(exact_sum(paid) for paid in least if floats or np.count_nonzero(paid))
 
 
@@ -44,16 +40,23 @@ def cut_costs(graph: Graph | GridGraph, side: Mask) -> tuple[Any, Any]:
     supply, demand = graph.source_capacity, graph.sink_capacity
     if supply is None or demand is None:
         return edges, edges
-    balance = balance_of(supply, demand)
-    whole = edges + exact_sum(np.where(side, demand, supply))
-    return whole, edges + exact_sum(np.abs(balance.compress(((balance > 0) != side).ravel())))
+    whole = variable = edges
+    for given, taken, inside in in_parts(supply, demand, side):
+        balance = balance_of(given, taken)
+        whole += exact_sum(np.where(inside, taken, given))
+        variable += exact_sum(np.abs(balance.compress(((balance > 0) != inside).ravel())))
+    return whole, variable
 
 
 def trivial_cut_costs(graph: Graph | GridGraph) -> tuple[Any, Any]:
     """The variable cost of cutting off the source alone, and of cutting off the sink."""
     if graph.source_capacity is not None and graph.sink_capacity is not None:
-        balance = balance_of(graph.source_capacity, graph.sink_capacity)
-        return exact_sum(balance.clip(min=0)), -exact_sum(balance.clip(max=0, out=balance))
+        given = taken = 0
+        for part in in_parts(graph.source_capacity, graph.sink_capacity):
+            balance = balance_of(*part)
+            given += exact_sum(balance.clip(min=0))
+            taken -= exact_sum(balance.clip(max=0, out=balance))
+        return given, taken
     assert isinstance(graph, Graph)
     nodes = np.arange(graph.n_nodes)
     return _edge_cost(graph, nodes == graph.source), _edge_cost(graph, nodes != graph.sink)
