@@ -25,7 +25,7 @@ SOURCE, SINK = int64(1), int64(-1)
 FREE = 0
 # Bits of `flags`. WAITING and LOST are the source forest's; the sink's are twice those.
 WAITING, ORPHAN, UNBALANCED, LOST = 1, 4, 8, 16
-_AT_ONCE = 1 << 17  # nodes that are queued together, which bounds the memory that it takes
+_AT_ONCE = 1 << 16  # nodes that are queued together, which bounds the memory that it takes
 COUNTS = ("augmentations", "pushes", "orphans", "scans")
 
 
