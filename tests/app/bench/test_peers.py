@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import maxflow_core as mc
+from segcut.bench import instances
 from segcut.bench.forms import cut_cost
 from segcut.bench.peers import PEERS
 from segcut.bench.suites import SUITES
@@ -61,3 +62,11 @@ def test_thinhpf_runs_in_each_of_its_orders(suite):
 def test_pymaxflow_keeps_the_fractions_of_a_grid(name):
     graph = mc.GridGraph([[0.75, 0]], [[0, 0.5]], {(0, 1): 0.25})
     assert steps(name, graph).run().value == 0.25
+
+
+def test_the_float_and_segmenter_suites_make_the_graphs_that_they_name():
+    scene = instances.sample_scene("coffee").shrunk(12)
+    whole, floats = instances.KINDS["box"](scene, 4), instances.FLOATS["float-box"](scene, 4)
+    assert mc.min_cut(floats).value == pytest.approx(mc.min_cut(whole).value / 10)
+    side = mc.min_cut(instances.MASKS["colour"](scene, 4)).source_side
+    assert side.any() and not side[~scene.inside].any()
