@@ -235,7 +235,7 @@ def test_pulses_do_not_depend_on_the_threads(threads, monkeypatch):
 
     monkeypatch.setattr(pulse, "ThreadPoolExecutor", Watched)
     monkeypatch.setattr(pulse, "CROWD", 10)
-    monkeypatch.setattr(pulse, "HAND", 4)
+    monkeypatch.setattr(pulse, "RUN_LENGTH", 4)
     together = mc.max_flow(graph, "pulse", threads=threads)
     assert seen - {threading.get_ident()}
     assert np.array_equal(together.edge_flow, alone.edge_flow)
