@@ -8,7 +8,7 @@ from scipy import ndimage
 from segcut.geometry import Labels, Mask, border, connected_pieces
 from segcut.segmentation import parameters as tuned
 from segcut.segmentation.cut import Cutter, Minimum
-from segcut.segmentation.energy import Capacities, Energy
+from segcut.segmentation.energy import NAT, Capacities, Energy
 from segcut.segmentation.hints import BACKGROUND, FREE, Hints
 
 
@@ -25,11 +25,14 @@ class Tidying:
         Whether an object that has marks and no box is only the pieces that hold them.
     pinholes : bool
         Whether to fill tiny holes.
+    doubtful : float
+        The mean nats a pixel below which an unmarked piece is dropped, unless it is the surest.
     """
 
     least_piece: float | None = None
     attached: bool = False
     pinholes: bool = True
+    doubtful: float = 0
 
 
 def cut_without_islands(energy: Energy, hints: Hints, cutter: Cutter, tidying: Tidying) -> Minimum:
@@ -53,22 +56,24 @@ def without_islands(labels: Labels, energy: Energy, hints: Hints, tidying: Tidyi
             savings = energy.costs[BACKGROUND][window] - energy.costs[label][window]
             held, marked = labels[window] == label, hints.marks[window] == label
             only_marked = tidying.attached and not hints.boxed and marked.any()
-            least = None if only_marked else tidying.least_piece
-            islands[window] |= _islands(held, marked, savings, least)
+            islands[window] |= _islands(held, marked, savings, None if only_marked else tidying)
     if len(energy.costs) == 2 or not islands.any():
         return np.where(islands, BACKGROUND, labels)
     nearest = ndimage.distance_transform_edt(islands, return_distances=False, return_indices=True)
     return labels[tuple(nearest)]
 
 
-def _islands(held: Mask, marked: Mask, savings: Capacities, least: float | None) -> Mask:
-    """The unmarked pieces of an object, but for those with the `least` share of evidence."""
+def _islands(held: Mask, marked: Mask, savings: Capacities, tidying: Tidying | None) -> Mask:
+    """The unmarked pieces of an object, but for those with evidence enough for a `tidying`."""
     pieces, n_pieces = connected_pieces(held)
     stray = np.ones(n_pieces + 1, bool)
-    if least is not None:
-        evidence = np.bincount(pieces[held], savings[held], n_pieces + 1)
-        lone_pixels = np.bincount(pieces[held]) == 1
-        stray = (evidence < least * evidence.max()) | lone_pixels & (evidence < evidence.max())
+    if tidying is not None:
+        evidence, sizes = np.bincount(pieces[held], savings[held]), np.bincount(pieces[held])
+        stray = evidence < tidying.least_piece * evidence.max()
+        stray |= (sizes == 1) & (evidence < evidence.max())
+        if tidying.doubtful:
+            sureness = np.where(stray, 0, evidence / (NAT * sizes.clip(1)))
+            stray |= sureness < min(tidying.doubtful, sureness.max())
     stray[0] = stray[pieces[marked]] = False
     return stray[pieces]
 

@@ -99,7 +99,7 @@ MOST_SHADING = 0.13  # Shaded cells in artwork for each at an edge. More admits 
 CROWD = 8  # Pieces. Fewer are left to the other evidence, which picks the main one.
 CROWD_SPECK = 0.03  # Share of the largest piece that another needs, to count as one of them.
 LARGEST_IN_CROWD = 0.35  # Share of all the pieces' area. With a larger one, that is the subject.
-SAME_KIND = 0.5  # Cosine between a subject's tokens and a crowd's. One of the crowd reaches 0.8.
+SAME_KIND = 0.5  # Cosine between a subject's tokens and a crowd's. One of the crowd has over 0.7.
 BACKDROP_CONTRAST = 5.2  # Ink's distance from the backdrop, in its deviations. Clutter reaches 5.
 MOST_LEARNED_OBJECTS = 32  # Marked objects. More are each too few patches for the head to part.
 
@@ -125,6 +125,7 @@ MARKED_ODDS = 4.0  # Nats that a mark is made to reach. Less leaves its region i
 MARK_REACH = 0.4  # Share of a view over which that change falls by e. Less takes more clicks.
 LEARNED_PRICE = 8.0  # Nats for an outline as long as a pixel of the head's. More loses thin parts.
 LEARNED_PIECE = 0.03  # As LEAST_PIECE. Low, as the head sees one thing on both sides of another.
+DOUBTFUL_PIECE = 2.0  # Mean nats that a second subject needs, with no hints. Less keeps scraps.
 PRIOR_CLICKS = 6  # Clicks on each side that stand for a prior. More hand its mistakes to the head.
 LEARNED_PRIOR = 0.5  # Of a prior's log odds beside the head's. More keeps the prior's outline.
 SIMILAR_PATCH = 0.7  # Share of a marked object's own likeness that another needs. Less takes more.

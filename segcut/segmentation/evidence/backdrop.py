@@ -85,8 +85,15 @@ class Field:
 
     @cached_property
     def is_crowd(self) -> bool:
-        """Whether there are many pieces, of which none is the subject."""
-        sizes = np.sort(np.bincount(connected_pieces(self.ink)[0][self.ink]))[::-1]
+        """Whether there are many pieces, of which none is the subject.
+
+        In a colour photo, pieces that mostly run off the edges are scenery.
+        """
+        pieces, _ = connected_pieces(self.ink)
+        cut_off = np.isin(pieces[self.ink], pieces[border(pieces.shape)])
+        if not self.artwork and len(self.contrast.backdrop.values) == 3 and cut_off.mean() > 0.5:
+            return False
+        sizes = np.sort(np.bincount(pieces[self.ink]))[::-1]
         many = np.count_nonzero(sizes > max(tuned.CROWD_SPECK * sizes[0], 3)) >= tuned.CROWD
         return bool(many and sizes[0] < tuned.LARGEST_IN_CROWD * sizes.sum())
 

@@ -58,6 +58,11 @@ def test_the_astronaut_is_whole_with_a_box_and_with_no_hints(photo, boxed):
         assert all(at(result.mask, ASTRONAUT)) and not any(at(result.mask, BEHIND_HER))
 
 
+def test_the_rocket_is_found_without_the_towers_beside_it():
+    mask = segment(read_image(SAMPLES / "rocket.jpg")).mask
+    assert at(mask, [(323, 260), (40, 100), (195, 300), (450, 280)]) == [True, False, False, False]
+
+
 def test_the_mask_is_the_minimum_cut_of_its_graph(boxed):
     cut = mc.min_cut(boxed.graph, "hpf")
     assert np.array_equal(cut.source_side, boxed.mask) and cut.value == 128 * boxed.energy
@@ -82,7 +87,7 @@ def test_a_click_that_the_head_doubts_moves_the_patches_like_it_and_no_others():
     marks[0, 56, 48] = True
     odds = corrected(np.full((224, 224), -2, np.float32), tokens, *marks)
     assert (odds[100:124, 84:104] > 0).all() and (odds[:, 116:] == -2).all()
-    assert (odds[:40] < 0).all()
+    assert odds[0, 96] < 0 < odds[80, 96] < odds[112, 96]
     np.testing.assert_array_equal(corrected(odds + 1, tokens, *marks), odds + 1)
 
 

@@ -37,13 +37,14 @@ def _influence(patches: Floats, row: int, column: int) -> Floats:
     return likeness**2 * np.exp(-away / tuned.MARK_REACH)
 
 
-def stands_apart(odds: Floats, tokens: Floats, others: Mask) -> bool:
-    """Whether the patches of the object in a view are unlike those of the other things in it."""
+def stands_apart(odds: Floats, tokens: Floats, crowd: Mask) -> bool:
+    """Whether the object in a view leaves out most of a crowd, and its patches are unlike those."""
     patch = (DETAIL // PATCHES,) * 2
-    found = averaged(odds, patch) > 0
-    rest = averaged(coverage(others) / 255, patch) * ~ndimage.binary_dilation(found)
+    found, shares = averaged(odds, patch) > 0, averaged(coverage(crowd) / 255, patch)
+    rest = shares * ~ndimage.binary_dilation(found)
     one, other = (weight.ravel() @ tokens[-1, 1:] for weight in (found, rest))
-    return bool(one @ other < tuned.SAME_KIND * np.linalg.norm(one) * np.linalg.norm(other))
+    unlike = one @ other < tuned.SAME_KIND * np.linalg.norm(one) * np.linalg.norm(other)
+    return bool(unlike and rest.sum() > shares.sum() / 2)
 
 
 def _unit(rows: Floats) -> Floats:

@@ -63,7 +63,9 @@ class Photo:
 
     def _terms(self, hints: Hints, odds: Odds) -> Terms:
         price = tuned.LEARNED_PRICE * geometric_mean(odds.finest.cell)
-        tidying = Tidying() if hints.similar else Tidying(tuned.LEARNED_PIECE, attached=True)
+        doubtful = 0 if hints.boxed else tuned.DOUBTFUL_PIECE
+        tidying = Tidying(tuned.LEARNED_PIECE, attached=True, doubtful=doubtful)
+        tidying = Tidying() if hints.similar else tidying
         return Terms(self._space, (odds,), price, tidying, tuned.LEARNED_PRIOR)
 
     def _odds(self, hints: Hints, threads: int | None, quick: bool) -> Odds:
