@@ -11,17 +11,15 @@ from maxflow_core.residual.network import Edges, Residual
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto import thresholds
+from maxflow_core.solving.auto.crowded import one_way_share
 from maxflow_core.solving.auto.handover import BK_FIRST, is_volume
 
 
 def suits_lists(edges: Edges) -> bool:
     """Whether so many edges, going by a sample, are one-way that pseudoflow on lists is best."""
-    if is_shared_zeros(edges.reverse_capacity):
+    if is_shared_zeros(edges.reverse_capacity) or not len(edges.tails):
         return True
-    sample = slice(None, None, 1 + len(edges.tails) // search.SAMPLE)
-    forward, backward = edges.capacity[sample], edges.reverse_capacity[sample]
-    n_one_way = np.count_nonzero((forward > 0) != (backward > 0))
-    return bool(n_one_way >= thresholds.LISTED_SHARE * len(forward))
+    return one_way_share(edges) >= thresholds.LISTED_SHARE
 
 
 def solve(net: Net, excess: Numbers, run: Run) -> Mask | None:

@@ -16,11 +16,15 @@ from maxflow_core.solving.auto import thresholds
 
 def is_crowded(edges: Edges, balance: Capacities) -> bool:
     """Whether the graph is of this kind, going by a sample."""
+    is_mixed = thresholds.ONE_WAY_SHARE <= one_way_share(edges) < thresholds.LISTED_SHARE
+    return is_mixed and terminal_share(balance) > thresholds.TERMINAL_SHARE
+
+
+def one_way_share(edges: Edges) -> float:
+    """The share of a sample of the edges that have capacity in just one direction."""
     sample = slice(None, None, 1 + len(edges.tails) // SAMPLE)
     is_one_way = (edges.capacity[sample] > 0) != (edges.reverse_capacity[sample] > 0)
-    share = np.count_nonzero(is_one_way) / max(len(is_one_way), 1)
-    is_mixed = thresholds.ONE_WAY_SHARE <= share < thresholds.LISTED_SHARE
-    return bool(is_mixed) and terminal_share(balance) > thresholds.TERMINAL_SHARE
+    return int(np.count_nonzero(is_one_way)) / max(len(is_one_way), 1)
 
 
 def swept_residual(edges: Edges, excess: Capacities) -> Residual:
