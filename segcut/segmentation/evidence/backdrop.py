@@ -90,8 +90,8 @@ class Field:
         In a colour photo, pieces that mostly run off the edges are scenery.
         """
         pieces, _ = connected_pieces(self.ink)
-        cut_off = np.isin(pieces[self.ink], pieces[border(pieces.shape)])
-        if not self.artwork and len(self.contrast.backdrop.values) == 3 and cut_off.mean() > 0.5:
+        in_colour = not self.artwork and len(self.contrast.backdrop.values) == 3
+        if in_colour and np.isin(pieces[self.ink], pieces[border(pieces.shape)]).mean() > 0.5:
             return False
         sizes = np.sort(np.bincount(pieces[self.ink]))[::-1]
         many = np.count_nonzero(sizes > max(tuned.CROWD_SPECK * sizes[0], 3)) >= tuned.CROWD

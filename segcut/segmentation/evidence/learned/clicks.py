@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from segcut.geometry import Floats, Labels, Mask, averaged, cell_for, connected_pieces
 from segcut.segmentation import parameters as tuned
+from segcut.segmentation.evidence.learned.likeness import directions
 from segcut.segmentation.evidence.learned.views import DETAIL, PATCHES
 from segcut.segmentation.hints import BACKGROUND, FREE, Hints
 from segcut.segmentation.model import Maps
@@ -35,8 +36,7 @@ def _deepest(region: Mask) -> list[np.ndarray]:
 
 def like_object(tokens: Floats, odds: Maps, hints: Hints) -> Labels:
     """The marks, and a click on each group of patches that are like the object found so far."""
-    patches = tokens[-1, 1:] - tokens[-1, 1:].mean(axis=0)
-    patches /= np.linalg.norm(patches, axis=1, keepdims=True) + 1e-9
+    patches = directions(tokens[-1:])
     belief = averaged(odds.values[0], (DETAIL // PATCHES,) * 2)
     found = belief >= min(belief.max(), 0)
     likeness = (patches * patches[found.ravel()].mean(axis=0)).sum(axis=1).reshape(found.shape)

@@ -18,12 +18,13 @@ def corrected(odds: Floats, tokens: Floats, on_object: Mask, on_background: Mask
     """
     sides = on_object.astype(np.float32) - on_background
     coarse, change = _resized(odds, HINTS), np.zeros(sides.shape, np.float32)
-    patches = _unit(np.hstack(tuple(tokens[:, 1:] - tokens[:, 1:].mean(axis=1, keepdims=True))))
+    patches = None  # They take milliseconds, and most marks need no correction.
     for _ in range(_MOST_CORRECTIONS):
         shortfall = np.abs(sides) * tuned.MARKED_ODDS - sides * (coarse + change)
         cell = divmod(int(shortfall.argmax()), HINTS)
         if shortfall[cell] < 0.1:
             break
+        patches = directions(tokens) if patches is None else patches
         change += sides[cell] * shortfall[cell] * _influence(patches, *cell)
     return odds + _resized(change, DETAIL)
 
@@ -47,7 +48,9 @@ def stands_apart(odds: Floats, tokens: Floats, crowd: Mask) -> bool:
     return bool(unlike and rest.sum() > shares.sum() / 2)
 
 
-def _unit(rows: Floats) -> Floats:
+def directions(tokens: Floats) -> Floats:
+    """For each patch, a unit vector of how it differs from the view's mean in all these layers."""
+    rows = np.hstack(tuple(tokens[:, 1:] - tokens[:, 1:].mean(axis=1, keepdims=True)))
     return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-9)
 
 

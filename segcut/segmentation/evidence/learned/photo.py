@@ -112,7 +112,7 @@ class Photo:
         tokens, rgb = self._view(window, threads, zoomed)
         odds = networks.odds_of(tokens, rgb, prompt(*marked, box, zoomed), threads)
         odds = np.clip(odds, -tuned.STRONGEST_ODDS, tuned.STRONGEST_ODDS)
-        odds = (corrected(odds, tokens, *marked) if np.any(marked) else odds)[flip]
+        odds = corrected(odds, tokens, *marked)[flip]
         cell = [(span.stop - span.start) / DETAIL for span in window]
         return Maps(odds[None], [span.start for span in window], cell)
 
