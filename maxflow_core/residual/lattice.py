@@ -13,6 +13,7 @@ from maxflow_core.numerics.capacities import Scale
 from maxflow_core.runtime.jit import inline, int32, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
 from maxflow_core.runtime.run import Run
+from maxflow_core.structures.bits import WORD
 
 _LEAST_PART = 1 << 16  # fewer nodes are filled in the time that a thread takes to wake
 
@@ -34,6 +35,9 @@ class Lattice(NamedTuple):
     def end_slot(self, node: int) -> int:
         return uint32(len(self.step))
 
+    def words_of(self, node: int) -> range:
+        return range(1)
+
     def arc_at(self, node: int, slot: int) -> int:
         return uint64(slot) * self.plane + uint64(node)
 
@@ -50,6 +54,13 @@ class Lattice(NamedTuple):
     def slot_type(self) -> np.dtype:
         """A type that holds any slot, and one value more."""
         return np.dtype(np.uint8 if len(self.step) < 255 else np.uint32)
+
+
+class WideLattice(Lattice):
+    """A lattice with more slots than a word has bits. The others need no loop over words."""
+
+    def words_of(self, node: int) -> range:
+        return range(0, len(self.step), WORD)
 
 
 @inline
@@ -152,7 +163,8 @@ def _allocate_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
     steps = np.array([sign * step for step in layout.steps for sign in (1, -1)], np.int64)
     unit = unit_type(scale)
     excess, residual = allocate((layout.n_nodes, unit), (layout.plane * layout.n_slots, unit))
-    return Lattice(steps.astype(np.uint32), residual, uint64(layout.plane)), excess
+    kind = Lattice if layout.n_slots <= WORD else WideLattice
+    return kind(steps.astype(np.uint32), residual, uint64(layout.plane)), excess
 
 
 def _leaving(offset: Offset) -> Iterator[Window]:

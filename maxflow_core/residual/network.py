@@ -7,6 +7,7 @@ import numpy as np
 from maxflow_core.graphs.arrays import Capacities, Indices, Numbers
 from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.runtime.memory import allocate
+from maxflow_core.structures.bits import WORD
 
 
 class Residual(NamedTuple):
@@ -26,6 +27,9 @@ class Residual(NamedTuple):
 
     def end_slot(self, node: int) -> int:
         return self.first[node + 1]
+
+    def words_of(self, node: int) -> range:
+        return range(self.first[node], self.first[node + 1], WORD)
 
     def arc_at(self, node: int, slot: int) -> int:
         return slot

@@ -21,6 +21,12 @@ def end_slot(net: Net, node: int) -> int:
 
 
 @by_class
+def words_of(net: Net, node: int) -> range:
+    """The first of every 64 slots, for kernels that keep a set of slots in the bits of a word."""
+    return net.words_of(node)
+
+
+@by_class
 def arc_at(net: Net, node: int, slot: int) -> int:
     """The arc's index in `net.residual`."""
     return net.arc_at(node, slot)

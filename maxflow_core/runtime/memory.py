@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import mmap
 import os
 import re
 from pathlib import Path
@@ -42,6 +43,16 @@ def allocate(*parts: tuple[int, DTypeLike]) -> list[NDArray]:
         arrays.append(block[start : start + size].view(dtype))
         start += size + -size % _CACHE_LINE
     return arrays
+
+
+def reserve(length: int, dtype: DTypeLike) -> NDArray:
+    """An empty array that takes memory only as far as it is used.
+
+    numpy would put a long one on huge pages, so that its first entry cost megabytes.
+    """
+    if (n_bytes := length * np.dtype(dtype).itemsize) < _HUGE_PAGE:
+        return np.empty(length, dtype)
+    return np.frombuffer(mmap.mmap(-1, n_bytes, access=mmap.ACCESS_COPY), dtype)
 
 
 def keep_pages(n_bytes: int) -> None:

@@ -1,15 +1,14 @@
 """A first-in, first-out queue of nodes."""
 
-import mmap
 from typing import NamedTuple
 
 import numpy as np
 
 from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.runtime.jit import inline
+from maxflow_core.runtime.memory import reserve
 
 FRONT, BACK = range(2)
-_LONG = 1 << 19
 
 
 class Ring(NamedTuple):
@@ -32,19 +31,9 @@ class Ring(NamedTuple):
         self.ends[BACK] = back + len(nodes)
 
 
-def node_list(capacity: int) -> Indices:
-    """Space for nodes that takes memory only as far as it is used.
-
-    numpy would put a long array on huge pages, so that its first entry cost megabytes.
-    """
-    if capacity < _LONG:
-        return np.empty(capacity, np.uint32)
-    return np.frombuffer(mmap.mmap(-1, 4 * capacity, access=mmap.ACCESS_COPY), np.uint32)
-
-
 def new_ring(capacity: int) -> Ring:
     """An empty queue with space for `capacity` nodes."""
-    return Ring(node_list(capacity + 1), np.zeros(2, np.uint32))
+    return Ring(reserve(capacity + 1, np.uint32), np.zeros(2, np.uint32))
 
 
 @inline
@@ -79,6 +68,11 @@ def push_back(ring: Ring, node: int) -> None:
     back = ring.ends[BACK]
     ring.nodes[back] = node
     ring.ends[BACK] = back + 1 if back + 1 < len(ring.nodes) else 0
+
+
+@inline
+def front_of(ring: Ring) -> int:
+    return ring.nodes[ring.ends[FRONT]]
 
 
 @inline

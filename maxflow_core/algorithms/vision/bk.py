@@ -3,12 +3,17 @@
 Where the two forests touch, a path is augmented. The nodes that it cuts off are adopted by any
 neighbour that still has a root, so the forests outlive each augmentation. They outlive edits to
 the graph too, as in Kohli and Torr's dynamic cuts (2005).
+
+A node's neighbours are tested a word of slots at a time, with no branches; see `structures.bits`.
+The busiest functions are called with each side as a constant, so that each gets code of its own.
 """
 
 import numpy as np
 
+from maxflow_core.algorithms.vision.current_path import last_open, lead_to, shorten
 from maxflow_core.algorithms.vision.forests import (
     FREE,
+    RESCAN,
     SINK,
     SOURCE,
     Forests,
@@ -18,19 +23,20 @@ from maxflow_core.algorithms.vision.forests import (
     orphan,
     queue_of,
     side_of,
-    trace,
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
 from maxflow_core.graphs.arrays import INT64_MAX, Indices
-from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
+from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour, words_of
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
 from maxflow_core.runtime.run import Run
-from maxflow_core.structures.ring import clear_ring, is_empty, rewind_ring, ring_length
+from maxflow_core.structures.bits import WORD, shifted_in, take_lowest
+from maxflow_core.structures.ring import clear_ring, front_of, is_empty, rewind_ring, ring_length
 
 _UNROOTED = 2**31
 _LAST_TIME = 2**31  # well before `checked` would wrap
 _TURN = 256  # nodes that one forest scans before the other has its turn
+_NO_BRIDGE = -1
 
 
 def grow(net: Net, forests: Forests, run: Run, patience: int | None = None) -> bool:
@@ -45,122 +51,153 @@ def grow(net: Net, forests: Forests, run: Run, patience: int | None = None) -> b
 
 @kernel
 def _search(net: Net, forests: Forests, last_push: int, budget: int) -> bool:
-    tally, side = forests.tally, SOURCE
+    """Adoption, growth and augmentation in turn. On return, the network is up to date."""
+    tally, side, turn = forests.tally, SINK, 0
     budget += work_done(forests)
-    while not is_empty(forests.source_queue):
-        for _ in range(min(_TURN, ring_length(queue_of(forests, side)))):
-            _scan(net, forests, dequeue(net, forests, side), side)
-            if work_done(forests) > budget:
-                return False
-        if tally.pushes > last_push or tally.time > _LAST_TIME:
+    while True:
+        _adopt_orphans(net, forests)
+        is_over = is_empty(forests.source_queue) or tally.pushes > last_push
+        if is_over or tally.time > _LAST_TIME or work_done(forests) > budget:
             break
-        rewind_ring(queue_of(forests, side))
-        side = -side
-    return True
+        if turn == 0 or is_empty(queue_of(forests, side)):
+            rewind_ring(queue_of(forests, side))
+            side, turn = -side, _TURN
+        if side > 0:
+            bridge, turn = _grow_to_bridge(net, forests, SOURCE, turn)
+        else:
+            bridge, turn = _grow_to_bridge(net, forests, SINK, turn)
+        if bridge != _NO_BRIDGE:
+            _augment(net, forests, front_of(queue_of(forests, side)), uint32(bridge), side)
+    for side in (SOURCE, SINK):
+        shorten(net, forests, side, int64(0))
+    return is_over or tally.time > _LAST_TIME
 
 
 @inline
-def _scan(net: Net, forests: Forests, node: int, side: int) -> None:
-    """Claim a node's free neighbours, and augment through those in the other forest."""
-    label, checked = forests.label, forests.checked
-    slot = first_slot(net, node)
-    while slot < end_slot(net, node) and side * label[node] > 0:
-        other = neighbour(net, node, slot)
-        depth = side * label[other]
-        # A neighbour may also take a shorter way to a root. The times rule out an ancestor.
-        wanted = depth <= 0 or (
-            depth > side * label[node] + 1 and checked[other] <= checked[node]
-            and forests.parent[other] != forests.no_parent
-        )  # fmt: skip
-        if wanted and net.residual[outward(net, node, slot, side)] > 0:
-            if depth < 0:
-                _augment(net, forests, node, slot, side)
-                continue
-            if depth == FREE:
+def _grow_to_bridge(net: Net, forests: Forests, side: int, turn: int) -> tuple[int, int]:
+    """Scan up to `turn` nodes. Return the slot of any bridge found, and what is left of the turn.
+
+    The bridge's node stays at the front of its queue.
+    """
+    queue = queue_of(forests, side)
+    while turn > 0 and not is_empty(queue):
+        node = front_of(queue)
+        if side * forests.label[node] > 0:
+            bridge = _scan(net, forests, node, side)
+            if bridge != _NO_BRIDGE:
+                return bridge, turn
+        dequeue(net, forests, side)
+        turn -= 1
+    return _NO_BRIDGE, turn
+
+
+@inline
+def _scan(net: Net, forests: Forests, node: int, side: int) -> int:
+    """Claim a node's free neighbours, up to the first slot that leads into the other forest."""
+    label, time = forests.label[node] + side, min(forests.checked[node], forests.tally.time)
+    for first in words_of(net, node):
+        slots = _within_reach(net, forests, node, first, side)
+        while slots:
+            bit, slots = take_lowest(slots)
+            slot = uint32(first + int64(bit))
+            other = neighbour(net, node, slot)
+            if side * forests.label[other] < 0:
+                return int64(slot)
+            if forests.label[other] == FREE:
                 enqueue(forests, other, side)
+            elif forests.checked[other] > time or forests.parent[other] == forests.no_parent:
+                continue  # it might be an ancestor, or is a root
             forests.parent[other] = back_slot(net, slot)
-            label[other], checked[other] = label[node] + side, checked[node]
-        slot = uint32(slot + 1)
+            forests.label[other], forests.checked[other] = label, time
+    return _NO_BRIDGE
+
+
+@inline
+def _within_reach(net: Net, forests: Forests, node: int, first: int, side: int) -> int:
+    """The open slots to nodes that are outside the forest, or would have a shorter way here."""
+    slots, depth, slot = uint64(0), side * forests.label[node], _end_of_word(net, node, first)
+    while slot > first:
+        slot = uint32(slot - 1)
+        is_wanted = uint64(side * forests.label[neighbour(net, node, slot)] - 1) > uint64(depth)
+        slots = shifted_in(slots, is_wanted & (net.residual[outward(net, node, slot, side)] > 0))
+    return slots
+
+
+@inline
+def _end_of_word(net: Net, node: int, first: int) -> int:
+    return uint32(min(first + WORD, end_slot(net, node)))
 
 
 @inline
 def _augment(net: Net, forests: Forests, node: int, bridge: int, side: int) -> None:
-    """Saturate the path through an arc between the forests, and repair them."""
+    """Saturate the path through an arc between the forests."""
+    tally, amount = forests.tally, int64(net.residual[outward(net, node, bridge, side)])
     other = neighbour(net, node, bridge)
-    source_end, sink_end = (node, other) if side > 0 else (other, node)
-    middle, supply = trace(net, forests, source_end, SOURCE, uint64(0))
-    end, demand = trace(net, forests, sink_end, SINK, middle)
-    amount = min(min(supply, demand), net.residual[outward(net, node, bridge, side)])
+    amount = min(amount, lead_to(net, forests, node if side > 0 else other, SOURCE))
+    amount = min(amount, lead_to(net, forests, other if side > 0 else node, SINK))
     push_outward(net, node, bridge, side, amount)
-    forests.tally.time += 1
-    _drain(net, forests, uint64(0), middle, SOURCE, amount)
-    _drain(net, forests, middle, end, SINK, amount)
-    forests.tally.augmentations += 1
-    forests.tally.pushes += int64(end)
-    _adopt_orphans(net, forests)
-
-
-@inline
-def _drain(net: Net, forests: Forests, first: int, end: int, side: int, amount: int) -> None:
-    """Send flow down `path[first:end]` from its root, orphaning the nodes below saturated arcs.
-
-    Above the first orphan depths are known, and marking them shortens the walks of adoption.
-    """
-    at, time = end - uint64(1), forests.tally.time
-    node = forests.path[at]
-    forests.excess[node] -= side * amount
-    is_rooted, label = forests.excess[node] != 0, int64(forests.label[node])
-    if is_rooted:
-        forests.checked[node] = time
-    else:
-        orphan(forests, node)
-    while at > first:
-        at, label = at - uint64(1), label + side
-        above, node = node, forests.path[at]
-        slot = uint32(forests.parent[node])
-        up, down = arc_at(net, node, slot), arc_at(net, above, back_slot(net, slot))
-        net.residual[up if side > 0 else down] += amount
-        net.residual[down if side > 0 else up] -= amount
-        if net.residual[down if side > 0 else up] == 0:
-            orphan(forests, node)
-            is_rooted = False
-        elif is_rooted:
-            forests.checked[node], forests.label[node] = time, label
+    tally.sent = uint64(tally.sent) + uint64(amount)
+    tally.pushes += forests.path_ends[SOURCE] - forests.path_ends[SINK]
+    shorten(net, forests, SOURCE, last_open(forests, SOURCE))
+    shorten(net, forests, SINK, last_open(forests, SINK))
+    tally.time += 1
+    tally.augmentations += 1
 
 
 @inline
 def _adopt_orphans(net: Net, forests: Forests) -> None:
     while not is_empty(forests.orphans):
         node = next_orphan(net, forests)
-        _adopt(net, forests, node, side_of(forests, node))
+        if forests.label[node] > 0:
+            _adopt(net, forests, node, SOURCE)
+        else:
+            _adopt(net, forests, node, SINK)
     clear_ring(forests.orphans)
 
 
 @inline
 def _adopt(net: Net, forests: Forests, node: int, side: int) -> None:
     """Give an orphan the parent that is nearest to a root, or free it."""
-    least, best = _UNROOTED, forests.no_parent
-    for slot in range(first_slot(net, node), end_slot(net, node)):
-        other = neighbour(net, node, slot)
-        # A stale depth is seldom too great, and judging by it spares a walk to the root.
-        is_near = uint64(side * forests.label[other] - 1) < uint64(least - 1)
-        is_child = forests.parent[other] == back_slot(net, slot)
-        if is_near & ~is_child & (net.residual[inward(net, node, slot, side)] > 0):
-            depth = _measure_depth(net, forests, other, side)
-            if depth < least:
-                least, best = depth, int64(slot)
+    least, best, donors, children = _UNROOTED, forests.no_parent, uint64(0), uint64(0)
+    for first in words_of(net, node):
+        slots, children = _relatives(net, forests, node, first, side)
+        donors = slots
+        while slots:
+            bit, slots = take_lowest(slots)
+            other = neighbour(net, node, uint32(first + int64(bit)))
+            # A stale depth is seldom too great, and judging by it spares a walk to the root.
+            if side * forests.label[other] < least:
+                depth = _measure_depth(net, forests, other, side)
+                if depth < least:
+                    least, best = depth, first + int64(bit)
     if least == _UNROOTED:
-        _free(net, forests, node, side)
+        _free(net, forests, node, side, donors, children)
     else:
         forests.parent[node], forests.label[node] = best, side * (least + 1)
         forests.checked[node] = forests.tally.time
+        if forests.flags[node] & RESCAN:
+            enqueue(forests, node, side)
+    forests.flags[node] &= ~RESCAN
+
+
+@inline
+def _relatives(net: Net, forests: Forests, node: int, first: int, side: int) -> tuple[int, int]:
+    """The slots of the donors, which could be a node's parent, and those of its children."""
+    donors, children, slot = uint64(0), uint64(0), _end_of_word(net, node, first)
+    while slot > first:
+        slot = uint32(slot - 1)
+        other = neighbour(net, node, slot)
+        is_open = net.residual[inward(net, node, slot, side)] > 0
+        donors = shifted_in(donors, is_open & (side * forests.label[other] > 0))
+        children = shifted_in(children, forests.parent[other] == back_slot(net, slot))
+    return donors & ~children, children
 
 
 @inline
 def _measure_depth(net: Net, forests: Forests, start: int, side: int) -> int:
     """A node's depth, or _UNROOTED below an orphan. Marks spare later walks the same path."""
     time, checked, node, depth = forests.tally.time, forests.checked, start, 0
-    while checked[node] != time:
+    while checked[node] < time:
         if forests.parent[node] != forests.no_parent:
             node, depth = neighbour(net, node, uint32(forests.parent[node])), depth + 1
         elif forests.excess[node] == 0:
@@ -169,33 +206,43 @@ def _measure_depth(net: Net, forests: Forests, start: int, side: int) -> int:
             checked[node] = time
     depth += side * forests.label[node]
     node, label = start, side * depth
-    while checked[node] != time:
+    while checked[node] < time:
         checked[node], forests.label[node] = time, label
         node, label = neighbour(net, node, uint32(forests.parent[node])), label - side
     return depth
 
 
 @inline
-def _free(net: Net, forests: Forests, node: int, side: int) -> None:
-    """Drop a node from its forest: orphan its children, and wake those who may claim it again."""
+def _free(net: Net, forests: Forests, node: int, side: int, donors: int, children: int) -> None:
+    """Drop a node from its forest: orphan its children, and wake those who may claim it again.
+
+    Most children will be freed too, so they are woken only if they are adopted. The node's
+    `_relatives` are given, which spares finding them again unless they fill several words.
+    """
     forests.label[node] = FREE
-    for slot in range(first_slot(net, node), end_slot(net, node)):
-        other = neighbour(net, node, slot)
-        if side * forests.label[other] > 0:
-            if net.residual[inward(net, node, slot, side)] > 0:
-                enqueue(forests, other, side)
-            if forests.parent[other] == back_slot(net, slot):
-                orphan(forests, other)
+    for first in words_of(net, node):
+        if len(words_of(net, node)) > 1:
+            donors, children = _relatives(net, forests, node, first, side)
+        while donors:
+            bit, donors = take_lowest(donors)
+            enqueue(forests, neighbour(net, node, uint32(first + int64(bit))), side)
+        while children:
+            bit, children = take_lowest(children)
+            child = neighbour(net, node, uint32(first + int64(bit)))
+            orphan(forests, child)
+            forests.flags[child] |= RESCAN
 
 
 @kernel
 def repair(net: Net, forests: Forests, changed: Indices) -> None:
-    """Make the forests whole again after edits to these nodes' excesses, or to their arcs."""
+    """Mend the roots after edits to these nodes' excesses or arcs. `grow` adopts the orphans."""
     for node in changed:
-        side, wanted = np.sign(forests.label[node]), np.sign(forests.excess[node])
+        side, wanted = int64(np.sign(forests.label[node])), np.sign(forests.excess[node])
         if wanted != FREE:
             if side == -wanted:
-                _free(net, forests, node, int64(side))
+                first = int64(first_slot(net, node))
+                donors, children = _relatives(net, forests, node, first, side)
+                _free(net, forests, node, side, donors, children)
             forests.label[node], forests.parent[node] = wanted, forests.no_parent
             forests.checked[node] = forests.tally.time
         elif side != FREE:
@@ -209,4 +256,3 @@ def repair(net: Net, forests: Forests, changed: Indices) -> None:
         if forests.excess[node] == 0:  # a later edit may have made it a root
             orphan(forests, node)
     forests.tally.time += 1
-    _adopt_orphans(net, forests)

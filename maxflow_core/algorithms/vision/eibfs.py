@@ -24,12 +24,12 @@ from maxflow_core.algorithms.vision.forests import (
     plant,
     queue_of,
     side_of,
-    trace,
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
+from maxflow_core.graphs.arrays import INT64_MAX
 from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
-from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
+from maxflow_core.runtime.jit import inline, int64, kernel, uint32
 from maxflow_core.runtime.run import Run
 from maxflow_core.structures.record import Record, new_record
 from maxflow_core.structures.ring import (
@@ -113,9 +113,9 @@ def _augment(net: Net, forests: Forests, levels: Levels, node: int, bridge: int,
     """Push between the forests as much as either one's path can take, and settle the other."""
     other = neighbour(net, node, bridge)
     residual = int64(net.residual[outward(net, node, bridge, side)])
-    amount = min(residual, trace(net, forests, node, side, uint64(0))[1])
+    amount = min(residual, _bottleneck(net, forests, node, side))
     if amount < residual:
-        amount = min(residual, max(amount, trace(net, forests, other, -side, uint64(0))[1]))
+        amount = min(residual, max(amount, _bottleneck(net, forests, other, -side)))
     push_outward(net, node, bridge, side, amount)
     forests.excess[node] -= side * amount
     forests.excess[other] += side * amount
@@ -131,6 +131,17 @@ def _augment(net: Net, forests: Forests, levels: Levels, node: int, bridge: int,
                 _drain(net, forests, unbalanced)
     clear_ring(forests.orphans)
     clear_ring(levels.unbalanced)
+
+
+@inline
+def _bottleneck(net: Net, forests: Forests, node: int, side: int) -> int:
+    """How much the way from a node to its root can carry."""
+    most = INT64_MAX
+    while forests.parent[node] != forests.no_parent:
+        slot = uint32(forests.parent[node])
+        most = min(most, net.residual[inward(net, node, slot, side)])
+        node = neighbour(net, node, slot)
+    return min(most, side * forests.excess[node])
 
 
 @inline

@@ -5,26 +5,30 @@ forest, once it can grow no further, is the smallest source side.
 """
 
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from maxflow_core.algorithms.vision import lattice_sweeps, list_sweeps
-from maxflow_core.algorithms.vision.sides import Labels, inward
-from maxflow_core.graphs.arrays import INT64_MAX, Indices, Numbers
+from maxflow_core.algorithms.vision.sides import Labels
+from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.residual.lattice import Lattice
-from maxflow_core.residual.slots import Net, end_slot, first_slot, neighbour
-from maxflow_core.runtime.jit import inline, int64, uint32, uint64
-from maxflow_core.runtime.memory import allocate
+from maxflow_core.residual.slots import Net, end_slot, first_slot
+from maxflow_core.runtime.jit import inline, int64
+from maxflow_core.runtime.memory import allocate, reserve
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import Ring, new_ring, node_list, pop_front, push_back
+from maxflow_core.structures.ring import Ring, new_ring, pop_front, push_back
 
 # Typed, because numba would compile a helper again for each plain constant passed to it.
 SOURCE, SINK = int64(1), int64(-1)
 FREE = 0
 # Bits of `flags`. WAITING and LOST are the source forest's; the sink's are twice those.
-WAITING, ORPHAN, UNBALANCED, LOST = 1, 4, 8, 16
+WAITING, ORPHAN, UNBALANCED, LOST, RESCAN = 1, 4, 8, 16, 64
+ON_PATH = 2**32 - 1  # in `checked`, for a node on BK's current path; it is later than any time
+# A node on that path, and the values of `tally.sent`, modulo 2**64, at which the arc into it will
+# be saturated, and at which the first of the arcs from the root to it will be.
+STEP = np.dtype([("node", np.uint32), ("full", np.uint64), ("first_full", np.uint64)], align=True)
 _AT_ONCE = 1 << 16  # nodes that are queued together, which bounds the memory that it takes
 COUNTS = ("augmentations", "pushes", "orphans", "scans")
 
@@ -47,7 +51,9 @@ class Forests(NamedTuple):
     source_queue: Ring
     sink_queue: Ring
     orphans: Ring
-    path: Indices  # scratch for the nodes of an augmenting path
+    path: NDArray[Any]  # of STEP; see `current_path`
+    path_ends: NDArray[np.int64]  # by side, the label of the path's last node in that forest
+    branch: Indices  # scratch for the nodes that are about to join the path
     tally: Record
 
 
@@ -66,9 +72,9 @@ def new_forests(net: Net, excess: Numbers, bounds: list[int]) -> list[Forests]:
 def forests_over(shared: tuple, start: int, end: int) -> Forests:
     """Forests with empty queues, on the per-node arrays that `shared` begins with."""
     rings = new_ring(end - start), new_ring(end - start), new_ring(end - start)
-    path = node_list(end - start)
-    tally = new_record(time=1, augmentations=0, pushes=0, orphans=0, scans=0, arcs=0)
-    return Forests(*shared[:6], start, end, *rings, path, tally)  # type: ignore[call-arg]
+    path = reserve(end - start + 1, STEP), np.zeros(3, np.int64), reserve(end - start, np.uint32)
+    tally = new_record(time=1, sent=0, augmentations=0, pushes=0, orphans=0, scans=0, arcs=0)
+    return Forests(*shared[:6], start, end, *rings, *path, tally)  # type: ignore[call-arg]
 
 
 def waiting_in(forests: Forests) -> Indices:
@@ -164,20 +170,3 @@ def next_orphan(net: Net, forests: Forests) -> int:
 @inline
 def work_done(forests: Forests) -> int:
     return forests.tally.pushes + forests.tally.arcs + forests.tally.scans
-
-
-@inline
-def trace(net: Net, forests: Forests, node: int, side: int, at: int) -> tuple[int, int]:
-    """List the way from a node to its root in `path[at:]`. Return its end and its capacity.
-
-    The inner loop follows a straight line, on which the processor can run ahead of the loads.
-    """
-    most, slot = INT64_MAX, uint32(forests.parent[node])
-    while slot != forests.no_parent:
-        while forests.parent[node] == slot:
-            forests.path[at] = node
-            most = min(most, net.residual[inward(net, node, slot, side)])
-            node, at = neighbour(net, node, slot), at + uint64(1)
-        slot = uint32(forests.parent[node])
-    forests.path[at] = node
-    return at + uint64(1), min(most, side * forests.excess[node])
