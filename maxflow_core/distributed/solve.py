@@ -80,12 +80,11 @@ class _InChunks(Problem):
         self.grid, self.workers, self.run, self.progress = grid, workers, run, progress
         self.graph, self.inputs = grid.outline, grid.graph()
         parts = self._on_tiles("summary", lambda _: _summarise_tile).values()
-        summaries, largest, trivial = zip(*parts, strict=True)
+        summaries, largest = zip(*parts, strict=True)
         _, fixed, floats, whole = zip(*summaries, strict=True)
         # The extent that the whole graph has in memory, so that floats are rounded alike.
         edge, supply, demand = map(max, zip(*largest, strict=True))
         self.summary = CapacitySummary((edge, supply + demand), sum(fixed), any(floats), all(whole))
-        self.trivial = min(map(sum, zip(*trivial, strict=True)))
 
     def answer(self, scale: Scale) -> Answer:
         coordinator, tiles = Coordinator(), self.grid.tiles
@@ -115,7 +114,8 @@ class _InChunks(Problem):
         return whole, variable
 
     def trivial_cut_cost(self) -> Any:
-        return self.trivial
+        costs = self._on_tiles("trivial", lambda _: partial(trivial_cut_costs, reach=self.reach()))
+        return min(map(sum, zip(*costs.values(), strict=True)))
 
     def unbounded_error(self, side: Sides) -> ValueError:
         costs = self._costs(side)
@@ -140,12 +140,12 @@ class _InChunks(Problem):
         return self.workers.compute(name, tasks, self.inputs)
 
 
-def _summarise_tile(graph: GridGraph) -> tuple[CapacitySummary, tuple, tuple]:
-    """With the largest edge, source and sink capacities, and the costs of the trivial cuts."""
+def _summarise_tile(graph: GridGraph) -> tuple[CapacitySummary, tuple]:
+    """With the largest edge, source and sink capacities."""
     summary = summarise(graph)
     supply = largest_magnitude("source_capacity", graph.source_capacity, signed=True)
     demand = largest_magnitude("sink_capacity", graph.sink_capacity, signed=True)
-    return summary, (summary.extent[0], supply, demand), trivial_cut_costs(graph)
+    return summary, (summary.extent[0], supply, demand)
 
 
 def _cost_in_tile(frame: Box, sides: list[tuple[Box, Packed]], graph: GridGraph) -> tuple[Any, Any]:

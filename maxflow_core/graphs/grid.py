@@ -78,7 +78,9 @@ class GridGraph:
         self._demand = self._spread("sink_capacity", demand)
         self._edges = {self._offset(key): self._pair(key, weight) for key, weight in edges.items()}
         if not self._is_small_and_plain():
-            self._measure()
+            self._largest_edge()
+            if self._supply.dtype.kind != "i" or self._demand.dtype.kind != "i":
+                self._largest_balance()  # any signed integer is a valid terminal capacity
 
     def __repr__(self) -> str:
         wrapping = f", periodic {self.periodic}" if any(self.periodic) else ""
@@ -164,6 +166,16 @@ class GridGraph:
             _joined([backward for _, backward in weights]),
         )
 
+    def _within(self, window: Window) -> "GridGraph":
+        """A box of the grid, without the edges that leave it. It is not checked again."""
+        part = object.__new__(GridGraph)
+        part._supply, part._demand = self._supply[window], self._demand[window]
+        part._shape, part._periodic, part._edges = part._supply.shape, self._periodic, {}
+        for offset, (forward, backward) in self._edges.items():
+            inside = forward[window]
+            part._edges[offset] = inside, inside if backward is forward else backward[window]
+        return part
+
     def _windows(self, offset: Offset) -> tuple[Window, Window]:
         """As `windows`, but whole along the periodic axes, where no edge leaves the grid."""
         if any(self._periodic):
@@ -192,6 +204,9 @@ class GridGraph:
 
     def _measure(self) -> tuple[Any, Any]:
         """Check every capacity, and return the extent, as a Graph records it."""
+        return self._largest_edge(), self._largest_balance()
+
+    def _largest_edge(self) -> Any:
         largest = 0
         for offset, (forward, backward) in self._edges.items():
             tails, name = self._windows(offset)[0], f"edges[{offset}]"
@@ -199,8 +214,11 @@ class GridGraph:
             for weight in (forward,) if forward is backward else (forward, backward):
                 most = largest_magnitude(name, weight[tails], signed=False, origin=origin)
                 largest = max(largest, most)
+        return largest
+
+    def _largest_balance(self) -> Any:
         supply = largest_magnitude("source_capacity", self.source_capacity, signed=True)
-        return largest, supply + largest_magnitude("sink_capacity", self.sink_capacity, signed=True)
+        return supply + largest_magnitude("sink_capacity", self.sink_capacity, signed=True)
 
     def _is_small_and_plain(self) -> bool:
         """Whether a quick look finds only signed integers, and no weight below 0."""

@@ -131,7 +131,7 @@ def plain_scale(graph: Graph | GridGraph, extent: tuple[Any, Any]) -> Scale | No
     largest, balance = extent
     if largest > INT64_MAX:
         return None
-    reach = _most_arcs_at_a_node(graph) * int(largest)
+    reach = most_through_a_node(graph, int(largest))
     limit = reach + 1 if balance > max(reach + 1, INT32_MAX - reach) else None
     load = reach + int(limit or balance)
     flow = load * (graph.n_nodes if balance else 1)
@@ -165,13 +165,18 @@ def _bit_length(number: Fraction) -> int:
     return number.numerator.bit_length() - number.denominator.bit_length() + 1
 
 
+def most_through_a_node(graph: Graph | GridGraph, largest: Any) -> Any:
+    """A bound on what a node's edges carry in, or out, given the largest edge capacity."""
+    return _most_arcs_at_a_node(graph) * largest
+
+
 def _most_arcs_at_a_node(graph: Graph | GridGraph) -> int:
     return 2 * (len(graph.edges) if isinstance(graph, GridGraph) else graph.n_edges)
 
 
 def _reach(graph: Graph | GridGraph, largest: Fraction, top: Fraction) -> Fraction:
     """A bound on what an inner node's edges carry in, or out, once clamped to `largest`."""
-    rough = _most_arcs_at_a_node(graph) * largest
+    rough = most_through_a_node(graph, largest)
     if isinstance(graph, GridGraph) or _is_harmless(rough, top):
         return rough
     forward, backward = _shares(graph, largest)

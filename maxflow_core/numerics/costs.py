@@ -12,7 +12,8 @@ import numpy as np
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum, place
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
-from maxflow_core.numerics.capacities import balance_of, in_parts
+from maxflow_core.numerics.capacities import balance_of
+from maxflow_core.numerics.sums import least_costs, preferences, terminal_costs
 
 
 def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: bool) -> Any:
@@ -20,18 +21,16 @@ def fixed_cost(supply: Numbers | None, demand: Numbers | None, *, may_overflow: 
     if supply is None or demand is None:
         return 0
     floats = "f" in (supply.dtype.kind, demand.dtype.kind)
-    if not floats and supply.dtype != demand.dtype:  # uint64 beside int64 would give floats
-        supply, demand = supply.astype(np.int64), demand.astype(np.int64)
     if may_overflow and floats and (infinite := np.isinf(supply) & np.isinf(demand)).any():
         where = place("source_capacity", infinite)
         raise ValueError(f"the flow is unbounded: {where} and its sink_capacity are both inf")
     if may_overflow and not floats:
+        supply, demand = supply.astype(np.int64), demand.astype(np.int64)
         balance = balance_of(supply, demand)
         if (wraps := ((balance < 0) != (supply < demand)) | (balance < -INT64_MAX)).any():
             where = place("source_capacity", wraps)
             raise OverflowError(f"{where} less its sink_capacity does not fit in 64 bits")
-    least = (np.minimum(*part) for part in in_parts(supply, demand))
-    return sum(exact_sum(paid) for paid in least if floats or np.count_nonzero(paid))
+    return least_costs(supply, demand)
 
 
 def cut_costs(graph: Graph | GridGraph, side: Mask) -> tuple[Any, Any]:
@@ -40,23 +39,17 @@ def cut_costs(graph: Graph | GridGraph, side: Mask) -> tuple[Any, Any]:
     supply, demand = graph.source_capacity, graph.sink_capacity
     if supply is None or demand is None:
         return edges, edges
-    whole = variable = edges
-    for given, taken, inside in in_parts(supply, demand, side):
-        balance = balance_of(given, taken)
-        whole += exact_sum(np.where(inside, taken, given))
-        variable += exact_sum(np.abs(balance.compress(((balance > 0) != inside).ravel())))
-    return whole, variable
+    whole, variable = terminal_costs(supply, demand, side)
+    return edges + whole, edges + variable
 
 
-def trivial_cut_costs(graph: Graph | GridGraph) -> tuple[Any, Any]:
-    """The variable cost of cutting off the source alone, and of cutting off the sink."""
+def trivial_cut_costs(graph: Graph | GridGraph, reach: Any) -> tuple[Any, Any]:
+    """Two bounds on the least variable cost: cutting off the source alone, and the sink.
+
+    No more than `reach` flows through a node's edges, so its terminal arc counts only so much.
+    """
     if graph.source_capacity is not None and graph.sink_capacity is not None:
-        given = taken = 0
-        for part in in_parts(graph.source_capacity, graph.sink_capacity):
-            balance = balance_of(*part)
-            given += exact_sum(balance.clip(min=0))
-            taken -= exact_sum(balance.clip(max=0, out=balance))
-        return given, taken
+        return preferences(graph.source_capacity, graph.sink_capacity, reach)
     assert isinstance(graph, Graph)
     nodes = np.arange(graph.n_nodes)
     return _edge_cost(graph, nodes == graph.source), _edge_cost(graph, nodes != graph.sink)

@@ -44,12 +44,18 @@ def _choose_compiler() -> tuple[Callable[..., Any], dict[str, Any]]:
 
 
 _compile_kernel, _helper_options = _choose_compiler()
+_KERNEL: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy"}
 _HELPER: dict[str, Any] = {"error_model": "numpy", **_helper_options}
 
 
 def kernel(function: Function) -> Function:
     """Compile, on first call, a function that Python calls. It is cached and releases the GIL."""
-    return cast(Function, _compile_kernel(function, nopython=True, nogil=True, error_model="numpy"))
+    return cast(Function, _compile_kernel(function, **_KERNEL))
+
+
+def summing_kernel(function: Function) -> Function:
+    """A kernel that may add floats in any order, and so several at a time."""
+    return cast(Function, _compile_kernel(function, **_KERNEL, fastmath={"reassoc"}))
 
 
 def inline(function: Function) -> Function:

@@ -14,6 +14,7 @@ from maxflow_core.numerics.capacities import (
     capacity_arrays,
     fitted_scale,
     is_whole,
+    most_through_a_node,
     plain_scale,
 )
 from maxflow_core.numerics.costs import fixed_cost
@@ -58,11 +59,15 @@ class Problem(ABC):
 
     @abstractmethod
     def trivial_cut_cost(self) -> Any:
-        """The variable cost of cutting off the source alone, or the sink, whichever is less."""
+        """The lesser of the two `trivial_cut_costs`, for this problem's `reach`."""
 
     @abstractmethod
     def unbounded_error(self, side: Any) -> ValueError:
         """The error for a minimum cut that crosses an infinite arc."""
+
+    def reach(self) -> Any:
+        """A bound on what a node's edges carry in, or out."""
+        return most_through_a_node(self.graph, self.summary.extent[0])
 
     def finish_exactly(self, scale: Scale, cut_cost: int) -> tuple[Any, Answer, Scale]:
         """Solve integers that `scale` has to round, given the variable cost of a near-least cut."""
@@ -108,7 +113,7 @@ class Problem(ABC):
                 return self.finish_exactly(scale, variable)
 
     def _finite_cut_cost(self) -> Any:
-        """The variable cost of some cut that crosses no infinite arc."""
+        """A finite bound on the variable cost of the minimum cut."""
         cost = self.trivial_cut_cost()
         if cost < math.inf:
             return cost

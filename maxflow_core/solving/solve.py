@@ -10,6 +10,7 @@ from maxflow_core.numerics.capacities import INFINITE_ARCS, Scale
 from maxflow_core.numerics.costs import cut_costs, trivial_cut_costs, unbounded_error
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto.tiny import plain_tiny_cut
+from maxflow_core.solving.cropping import crop
 from maxflow_core.solving.forms import Answer, answer, require_solve_memory
 from maxflow_core.solving.precision import Problem, summarise
 from maxflow_core.solving.registry import Solver, find_solver
@@ -124,7 +125,11 @@ class _InMemory(Problem):
 
     def answer(self, scale: Scale) -> Answer:
         with_flow = self.with_flow and scale is not INFINITE_ARCS
-        return answer(self.graph, scale, self.solver, self.run, with_flow)
+        graph = self.graph
+        if not with_flow and (part := crop(graph, self.summary.extent[0])):
+            side, value, _ = answer(part.graph, scale, self.solver, self.run, with_flow)
+            return Answer(part.whole_side(side), value, None)
+        return answer(graph, scale, self.solver, self.run, with_flow)
 
     def finish_exactly(self, scale: Scale, cut_cost: int) -> tuple[Any, Answer, Scale]:
         coarse = answer(self.graph, scale, self.solver, self.run, with_flow=True)
@@ -146,7 +151,7 @@ class _InMemory(Problem):
         return cut_costs(self.graph, side)
 
     def trivial_cut_cost(self) -> Any:
-        return min(trivial_cut_costs(self.graph))
+        return min(trivial_cut_costs(self.graph, self.reach()))
 
     def unbounded_error(self, side: Mask) -> ValueError:
         return unbounded_error(self.graph, side)

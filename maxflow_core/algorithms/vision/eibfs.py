@@ -21,12 +21,12 @@ from maxflow_core.algorithms.vision.forests import (
     enqueue,
     next_orphan,
     orphan,
-    plant,
     queue_of,
     side_of,
     work_done,
 )
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
+from maxflow_core.algorithms.vision.sweeps import plant
 from maxflow_core.graphs.arrays import INT64_MAX
 from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32

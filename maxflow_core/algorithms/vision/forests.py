@@ -4,21 +4,18 @@ One code serves both forests: `side` is +1 in the source's and -1 in the sink's.
 forest, once it can grow no further, is the smallest source side.
 """
 
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from maxflow_core.algorithms.vision import lattice_sweeps, list_sweeps
 from maxflow_core.algorithms.vision.sides import Labels
 from maxflow_core.graphs.arrays import Indices, Numbers
-from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net, end_slot, first_slot
-from maxflow_core.runtime.jit import inline, int64
+from maxflow_core.runtime.jit import inline, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate, reserve
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.ring import Ring, new_ring, pop_front, push_back
+from maxflow_core.structures.ring import Ring, clear_ring, new_ring, pop_front, push_back
 
 # Typed, because numba would compile a helper again for each plain constant passed to it.
 SOURCE, SINK = int64(1), int64(-1)
@@ -29,7 +26,6 @@ ON_PATH = 2**32 - 1  # in `checked`, for a node on BK's current path; it is late
 # A node on that path, and the values of `tally.sent`, modulo 2**64, at which the arc into it will
 # be saturated, and at which the first of the arcs from the root to it will be.
 STEP = np.dtype([("node", np.uint32), ("full", np.uint64), ("first_full", np.uint64)], align=True)
-_AT_ONCE = 1 << 16  # nodes that are queued together, which bounds the memory that it takes
 COUNTS = ("augmentations", "pushes", "orphans", "scans")
 
 
@@ -64,7 +60,8 @@ def new_forests(net: Net, excess: Numbers, bounds: list[int]) -> list[Forests]:
     label, checked, parent, flags = allocate(
         (n, np.int32), (n, np.uint32), (n, slot_type), (n, np.uint8)
     )
-    parent[:] = no_parent
+    if len(bounds) > 2:  # a search looks across a seam, perhaps before the other slab is planted
+        parent[:] = no_parent
     shared = excess, label, parent, no_parent, flags, checked
     return [forests_over(shared, bounds[i], bounds[i + 1]) for i in range(len(bounds) - 1)]
 
@@ -82,42 +79,27 @@ def waiting_in(forests: Forests) -> Indices:
     return np.concatenate([forests.source_queue.contents(), forests.sink_queue.contents()])
 
 
-def sweeps_of(net: Net) -> ModuleType:
-    """The module that has `carry`, `spread` and `mark_borders` for this kind of network."""
-    return lattice_sweeps if isinstance(net, Lattice) else list_sweeps
-
-
-def plant(net: Net, forests: Forests, *, level: bool) -> None:
-    """Begin again from bare roots.
-
-    If they must be `level`, the roots that wait get depth 2 and the others depth 1, as if a
-    breadth-first search had just scanned depth 1. If not, sweeps grow the trees.
-    """
-    span, sweeps = (forests.start, forests.end), sweeps_of(net)
-    _set_roots(forests)
-    if not level:
-        sweeps.spread(net, forests.excess, forests.label, forests.parent, *span)
-    sweeps.mark_borders(net, forests.label, forests.flags, *span)
-    for first in range(*span, _AT_ONCE):
-        marks = forests.flags[first : min(first + _AT_ONCE, forests.end)]
-        _queue_all(forests, first + marks.view(bool).nonzero()[0], depth=1 + level)
-
-
-def _set_roots(forests: Forests) -> None:
-    span = slice(forests.start, forests.end)
-    np.sign(forests.excess[span], out=forests.label[span], casting="unsafe")
-    forests.parent[span], forests.flags[span], forests.checked[span] = forests.no_parent, 0, 0
+@inline
+def set_roots(forests: Forests) -> None:
+    """Make a bare root of each excess and deficit, and free all other nodes."""
+    nodes = range(uint64(forests.start), uint64(forests.end))
+    for node in nodes:
+        forests.label[node], forests.checked[node] = np.sign(forests.excess[node]), 0
+    for node in nodes:
+        forests.parent[node], forests.flags[node] = forests.no_parent, 0
     forests.tally.time = 1
-    forests.source_queue.ends[:] = forests.sink_queue.ends[:] = 0
+    clear_ring(forests.source_queue)
+    clear_ring(forests.sink_queue)
 
 
-def _queue_all(forests: Forests, nodes: Numbers, depth: int) -> None:
-    if depth > 1:
-        forests.label[nodes] *= depth
-    in_sink = forests.label[nodes] < 0
-    forests.source_queue.extend(nodes[~in_sink])
-    forests.sink_queue.extend(nodes := nodes[in_sink])
-    forests.flags[nodes] = 2 * WAITING
+@inline
+def queue_marked(forests: Forests, first: int, last: int, level: bool) -> None:
+    """Queue those of the nodes first:last whose `flags` are set; if `level`, at depth 2."""
+    for node in range(uint64(first), uint64(last)):
+        if forests.flags[node]:
+            forests.flags[node] = 0
+            forests.label[node] <<= level
+            enqueue(forests, uint32(node), side_of(forests, node))
 
 
 @inline

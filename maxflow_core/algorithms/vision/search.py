@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from maxflow_core.algorithms.vision import bk, eibfs
-from maxflow_core.algorithms.vision.forests import COUNTS, Forests, new_forests, plant, sweeps_of
+from maxflow_core.algorithms.vision.forests import COUNTS, Forests, new_forests
 from maxflow_core.algorithms.vision.slabs import Seam, join, slab_bounds
+from maxflow_core.algorithms.vision.sweeps import carry, plant
 from maxflow_core.graphs.arrays import Indices, Mask, Numbers
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net
@@ -83,10 +84,9 @@ def terminal_share(excess: Numbers) -> float:
 
 
 def _start(net: Net, forests: Forests, run: Run, method: Method) -> None:
-    excess, start, end = forests.excess, forests.start, forests.end
-    swept = terminal_share(excess[start:end]) > _SWEPT_SHARE
+    swept = terminal_share(forests.excess[forests.start : forests.end]) > _SWEPT_SHARE
     if swept:
-        run.count(pushes=sweeps_of(net).carry(net, excess, start, end))
+        run.count(pushes=carry(net, forests))
     if method.keeps_trees:
         plant(net, forests, level=not swept)
     _finish(net, forests, run, method)

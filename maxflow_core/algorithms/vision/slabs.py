@@ -7,7 +7,7 @@ to no node outside it, and nothing that it reads there changes what it does.
 import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over, waiting_in
-from maxflow_core.algorithms.vision.lattice_sweeps import weak_limit
+from maxflow_core.algorithms.vision.sweeps.carrying import weak_limit
 from maxflow_core.graphs.arrays import Indices, Numbers
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net

@@ -4,7 +4,8 @@ import math
 
 from maxflow_core.algorithms import pseudoflow
 from maxflow_core.algorithms.vision import bk, search
-from maxflow_core.algorithms.vision.forests import Forests, plant
+from maxflow_core.algorithms.vision.forests import Forests
+from maxflow_core.algorithms.vision.sweeps import plant
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run

@@ -1,4 +1,4 @@
-"""The sweeps of `lattice_sweeps`, for an explicit graph.
+"""The sweeps for an explicit graph.
 
 They go through the nodes by number. A vision graph numbers its nodes much as its picture does,
 so this follows the same lines; on any other it is simply a greedy start.
@@ -6,10 +6,11 @@ so this follows the same lines; on any other it is simply a greedy start.
 
 import numpy as np
 
+from maxflow_core.algorithms.vision.forests import Forests, queue_marked, set_roots
 from maxflow_core.algorithms.vision.sides import Labels, inward, push_outward
 from maxflow_core.graphs.arrays import Numbers
 from maxflow_core.residual.network import Residual
-from maxflow_core.runtime.jit import kernel, uint32, uint64
+from maxflow_core.runtime.jit import inline, kernel, uint32, uint64
 
 
 @kernel
@@ -40,9 +41,17 @@ def carry(net: Residual, excess: Numbers, start: int, end: int) -> int:
 
 
 @kernel
-def spread(
-    net: Residual, excess: Numbers, label: Labels, parent: Numbers, start: int, end: int
-) -> None:
+def plant(net: Residual, forests: Forests, level: bool) -> None:
+    """As `sweeps.plant`."""
+    set_roots(forests)
+    if not level:
+        _spread(net, forests.label, forests.parent, forests.start, forests.end)
+    _mark_borders(net, forests.label, forests.flags, forests.start, forests.end)
+    queue_marked(forests, forests.start, forests.end, level)
+
+
+@inline
+def _spread(net: Residual, label: Labels, parent: Numbers, start: int, end: int) -> None:
     """Hang each free node from the neighbour nearest to a root, in rising, then falling order."""
     for turn in range(2 * (end - start)):
         node = uint32(start + turn if start + turn < end else 2 * end - start - 1 - turn)
@@ -55,8 +64,8 @@ def spread(
                     label[node], parent[node] = other + np.sign(other), arc
 
 
-@kernel
-def mark_borders(net: Residual, label: Labels, mark: Numbers, start: int, end: int) -> None:
+@inline
+def _mark_borders(net: Residual, label: Labels, mark: Numbers, start: int, end: int) -> None:
     """Set `mark` to 1 at each node with an outward residual arc that leaves its forest."""
     for node in range(uint64(start), uint64(end)):
         if label[node] >= 0:  # every such arc has its tail outside the sink's forest

@@ -1,0 +1,96 @@
+"""Sums over the nodes' terminal capacities, each in one pass. Those of integers are exact."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
+from maxflow_core.numerics.capacities import in_parts
+from maxflow_core.runtime.jit import inline, int64, summing_kernel
+
+# A sum in a kernel: for integers, those of their high and low 32 bits; for floats, 0 and itself.
+Total = tuple[Any, Any]
+_COMPILED = {np.dtype(kind) for kind in (np.int32, np.int64, np.float32, np.float64)}
+
+
+def least_costs(supply: Numbers, demand: Numbers) -> Any:
+    """The sum of the smaller of each node's two capacities."""
+    return _summed(_least_costs, [supply, demand])[0]
+
+
+def preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Any, Any]:
+    """The sum of the positive balances, and that of the negative ones, each up to `most`."""
+    if "f" in (supply.dtype.kind, demand.dtype.kind):
+        return _summed(_preferences, [supply, demand], float(most))
+    return _summed(_preferences, [supply, demand], math.ceil(min(most, INT64_MAX)))
+
+
+def terminal_costs(supply: Numbers, demand: Numbers, side: Mask) -> tuple[Any, Any]:
+    """What the nodes pay on their sides of a cut, and how much more that is than the least."""
+    return _summed(_terminal_costs, [supply, demand, side])
+
+
+def flat_parts(supply: Numbers, demand: Numbers, *masks: Mask) -> Iterator[list[Numbers]]:
+    """The arrays as kernels take them: whole if they are of such a type, or else in parts."""
+    unit, arrays = supply.dtype, (supply, demand, *masks)
+    is_plain = unit == demand.dtype and unit in _COMPILED
+    if not is_plain:
+        unit = np.dtype(np.float64 if "f" in (unit.kind, demand.dtype.kind) else np.int64)
+    is_ready = is_plain and supply.size < 2**31 and all(one.flags.c_contiguous for one in arrays)
+    for part in [arrays] if is_ready else in_parts(*arrays):
+        yield list(map(_flat, part, (unit, unit, np.dtype(bool))))
+
+
+def _summed(kernel: Callable[..., Any], arrays: list[Numbers], *rest: Any) -> Any:
+    """A kernel's totals as Python numbers."""
+    totals = [kernel(*part, *rest) for part in flat_parts(*arrays)]
+    return tuple(sum((high << 32) + low for high, low in one) for one in zip(*totals, strict=True))
+
+
+def _flat(array: Numbers, dtype: np.dtype) -> Numbers:
+    """It is made read-only, as a graph's arrays are, so that a kernel compiles once."""
+    flat = np.ascontiguousarray(array, dtype).reshape(-1)
+    flat.setflags(write=False)
+    return flat
+
+
+@inline
+def _wide(amount: Any) -> Any:
+    return amount + int64(0)
+
+
+@inline
+def _plus(total: Total, amount: Any) -> Total:
+    if isinstance(amount, float):
+        return total[0], total[1] + amount
+    return total[0] + (amount >> 32), total[1] + (amount & (2**32 - 1))
+
+
+@summing_kernel
+def _least_costs(supply: Numbers, demand: Numbers) -> tuple[Total]:
+    total = 0, _wide(supply.dtype.type(0))
+    for node in range(len(supply)):
+        total = _plus(total, _wide(min(supply[node], demand[node])))
+    return (total,)
+
+
+@summing_kernel
+def _preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Total, Total]:
+    given = taken = 0, type(most)(0)
+    for node in range(len(supply)):
+        balance = _wide(supply[node]) - _wide(demand[node])
+        given = _plus(given, min(max(balance, 0), most))
+        taken = _plus(taken, min(max(-balance, 0), most))
+    return given, taken
+
+
+@summing_kernel
+def _terminal_costs(supply: Numbers, demand: Numbers, side: Mask) -> tuple[Total, Total]:
+    whole = variable = 0, _wide(supply.dtype.type(0))
+    for node in range(len(supply)):
+        given, taken = _wide(supply[node]), _wide(demand[node])
+        paid, spared = (taken, given) if side[node] else (given, taken)
+        whole, variable = _plus(whole, paid), _plus(variable, max(paid - spared, 0))
+    return whole, variable

@@ -1,0 +1,78 @@
+"""Leaving out the rim of a grid, where it is tied to one terminal, as it is outside a box.
+
+A node whose balance outweighs all of its edges lies on its own side of every minimum cut. An edge
+between two such nodes of one side is never cut, and so needs no place in the residual network.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
+from maxflow_core.graphs.graph import Graph
+from maxflow_core.graphs.grid import GridGraph, Window
+from maxflow_core.numerics.capacities import most_through_a_node
+from maxflow_core.numerics.sums import flat_parts
+from maxflow_core.runtime.jit import kernel, uint64
+
+_LEAST_NODES = 1 << 14  # on a smaller grid, finding the rim takes as long as it saves
+
+
+class Crop(NamedTuple):
+    """The part of a grid that holds every edge that might be cut."""
+
+    graph: GridGraph
+    window: Window
+    whole_shape: tuple[int, ...]
+    rim_is_source: bool
+
+    def whole_side(self, side: Mask) -> Mask:
+        """The whole grid's source side, from the part's."""
+        whole = np.full(self.whole_shape, self.rim_is_source)
+        whole[self.window] = side
+        return whole
+
+
+def crop(graph: Graph | GridGraph, largest_edge: Any) -> Crop | None:
+    """A grid without its rim, if that reaches the first or the last node."""
+    if not isinstance(graph, GridGraph) or graph.n_nodes < _LEAST_NODES or any(graph.periodic):
+        return None
+    supply, demand = graph.source_capacity, graph.sink_capacity
+    reach = most_through_a_node(graph, largest_edge)
+    corner = max((supply.item(node) - demand.item(node) for node in (0, -1)), key=abs)
+    if supply.ndim < 2 or not reach < min(abs(corner), INT64_MAX):
+        return None
+    favoured, other = (supply, demand) if corner > 0 else (demand, supply)
+    rows, columns = _loose_lines(favoured, other, reach)
+    ends = np.argwhere(rows), np.argwhere(columns)
+    if not len(ends[1]):
+        return None
+    lows, highs = (np.concatenate([pick(one, axis=0) for one in ends]) for pick in (np.min, np.max))
+    steps = np.abs([(0,) * supply.ndim, *graph.edges]).max(axis=0)
+    window = tuple(map(slice, (lows - steps).clip(min=0).tolist(), (highs + 1 + steps).tolist()))
+    return Crop(graph._within(window), window, graph.shape, corner > 0)
+
+
+def _loose_lines(favoured: Numbers, other: Numbers, reach: Any) -> tuple[Mask, Mask]:
+    """The rows along the last axis, and the places in a row, that have a node that is not tied."""
+    rows, columns = np.empty(favoured.shape[:-1], bool), np.zeros(favoured.shape[-1], bool)
+    waiting = rows.reshape(-1)
+    for part in flat_parts(favoured, other):
+        limit = float(reach) if part[0].dtype.kind == "f" else math.ceil(reach)
+        waiting = waiting[_mark_loose(*part, limit, waiting, columns) :]
+    return rows, columns
+
+
+@kernel
+def _mark_loose(favoured: Numbers, other: Numbers, reach: Any, rows: Mask, columns: Mask) -> int:
+    width, n_rows = uint64(len(columns)), len(favoured) // len(columns)
+    for row in range(uint64(n_rows)):
+        has_loose = False
+        for column in range(width):
+            node = row * width + column
+            is_loose = type(reach)(favoured[node]) - other[node] <= reach
+            columns[column] |= is_loose
+            has_loose |= is_loose
+        rows[row] = has_loose
+    return n_rows
