@@ -1,5 +1,6 @@
 """The caller's arrays, checked, with errors that name the place."""
 
+import functools
 import math
 import numbers
 from typing import Any
@@ -48,6 +49,16 @@ def distinct_part(array: Numbers) -> Numbers:
     if 0 not in array.strides:
         return array
     return array[tuple(slice(None) if stride else slice(1) for stride in array.strides)]
+
+
+def spread_sample(length: int, count: int) -> Numbers:
+    """Sorted indices below `length` that do not fall into step with rows, or any other pattern."""
+    return (_golden_shares(count) * length).astype(np.intp)
+
+
+@functools.cache
+def _golden_shares(count: int) -> Numbers:
+    return np.sort(np.arange(count) * 0.6180339887 % 1)
 
 
 def place(name: str, wrong: Mask, origin: ArrayLike = 0) -> str:

@@ -17,6 +17,8 @@ from maxflow_core.structures.bits import WORD
 
 _LEAST_PART = 1 << 16  # fewer nodes are filled in the time that a thread takes to wake
 
+Pair = tuple[Numbers, Numbers]  # forward and backward
+
 
 class Lattice(NamedTuple):
     """Nodes in row-major order, each with the same slots: 2k along offset k, and 2k + 1 back.
@@ -125,36 +127,49 @@ def build_lattice(
 ) -> tuple[Lattice, Numbers]:
     """The residual network with every terminal arc saturated, and the excess that this leaves.
 
-    Each of a run's threads fills a part of the first axis.
+    Each of a run's threads fills a part of the first axis. They begin at different planes, so that
+    they do not wait for the same fresh page.
     """
     net, excess = _allocate_lattice(layout, scale)
     supply, demand = graph.source_capacity, graph.sink_capacity
-    planes = net.residual.reshape(layout.n_slots, layout.plane)
-    excess[: layout.margin] = excess[layout.n_nodes - layout.margin :] = 0
-    planes[:, : 2 * layout.margin] = planes[:, layout.n_nodes - 2 * layout.margin :] = 0
     arcs = {offset: layout.by_tail(net, offset) for offset in layout.offsets}
-
-    def fill(part: slice) -> None:
-        scale.balance(supply[part], demand[part], out=layout.inside(excess)[part])
-        for offset, (ahead, behind) in arcs.items():
-            forward, backward = graph.edges[offset]
-            scale.edges(forward[part], out=ahead[part])
-            if backward is forward:
-                behind[part] = ahead[part]
-            else:
-                scale.edges(backward[part], out=behind[part])
-
     run, length = run or Run(threads=1), graph.shape[0]
-    count = (
-        1 if layout.n_nodes < 2 * _LEAST_PART else min(run.threads, layout.n_nodes // _LEAST_PART)
-    )
-    run.together(
-        fill, [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
-    )
+    count = min(run.threads, most) if (most := layout.n_nodes // _LEAST_PART) > 1 else 1
+
+    def fill(index: int) -> None:
+        part = slice(length * index // count, length * (index + 1) // count)
+        turns = [None, *arcs]
+        first = (len(turns) * index + count // 2) // count
+        for offset in turns[first:] + turns[:first]:
+            if offset is None:
+                scale.balance(supply[part], demand[part], out=layout.inside(excess)[part])
+            else:
+                _fill_edges(graph.edges[offset], arcs[offset], part, scale)
+
+    run.together(fill, range(count))
+    _clear_outside(net, excess, layout, arcs)
+    return net, excess
+
+
+def _fill_edges(weights: Pair, arcs: Pair, part: slice, scale: Scale) -> None:
+    (forward, backward), (ahead, behind) = weights, arcs
+    scale.edges(forward[part], out=ahead[part])
+    if backward is forward:
+        behind[part] = ahead[part]
+    else:
+        scale.edges(backward[part], out=behind[part])
+
+
+def _clear_outside(net: Lattice, excess: Numbers, layout: Layout, arcs: dict[Offset, Pair]) -> None:
+    """Zero the margins, and the arcs that leave the grid."""
+    size, margin = math.prod(layout.shape), layout.margin
+    excess[:margin] = excess[margin + size :] = 0
+    shifts = [shift for step in layout.steps for shift in (0, step)]
+    for plane, shift in zip(net.residual.reshape(-1, layout.plane), shifts, strict=True):
+        plane[: margin + shift] = plane[margin + shift + size :] = 0
     for offset, (ahead, behind) in arcs.items():
         for border in _leaving(offset):
             ahead[border] = behind[border] = 0
-    return net, excess
 
 
 def _allocate_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from maxflow_core.algorithms import pseudoflow
 from maxflow_core.algorithms.pseudoflow import on_lists
-from maxflow_core.graphs.arrays import MOST_IDS, Capacities, Indices, Mask
+from maxflow_core.graphs.arrays import INT32_MAX, MOST_IDS, Capacities, Indices, Mask
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.numerics.capacities import Scale
 from maxflow_core.residual.arc_lists import as_arcs, build_lists, edge_flow
@@ -45,11 +45,15 @@ class _Solved(NamedTuple):
 
 def answer_listed(graph: Graph, scale: Scale, solver: Solver, run: Run, with_flow: bool) -> Answer:
     """Solve an edge list on one scale."""
+    may_skip = solver.name == "auto" and not with_flow
+    if may_skip and (banded := as_lattice(graph, scale)):
+        layout, lattice, excess = banded
+        side, value = move_excess(lattice, excess, solver, run)
+        return Answer(layout.inside(side), value, None)
     edges, balance = encode(graph, scale)
     problem = _Problem(edges, balance, NO_NODE, NO_NODE)
     if graph.source is not None and graph.sink is not None:
         problem = _Problem(edges, balance, graph.source, graph.sink)
-    may_skip = solver.name == "auto" and not with_flow
     if may_skip and (found := _by_short_cut(graph, scale, problem, solver, run)):
         return found
     side, value, read_flow = _solve(problem, solver, run)
@@ -72,22 +76,20 @@ def encode(graph: Graph, scale: Scale) -> tuple[Edges, Capacities]:
 def _by_short_cut(
     graph: Graph, scale: Scale, problem: _Problem, auto: Solver, run: Run
 ) -> Answer | None:
-    """The cut without the flow, of a graph that is tiny, contractible, a grid or crowded."""
+    """The cut without the flow, of a graph that is tiny, contractible or crowded."""
     edges, balance, source, _ = problem
     if tiny := scaled_tiny_cut(graph, scale, edges, balance, run):
         return Answer(*tiny, None)
     if source != NO_NODE:
         return _by_contraction(problem, auto, run)
-    if banded := as_lattice(graph, edges, scale):
-        layout, lattice, excess = banded
-        layout.inside(excess)[:] = balance
-        side, value = move_excess(lattice, excess, auto, run)
-        return Answer(layout.inside(side), value, None)
-    return _by_sweep(edges, balance, run) if is_crowded(edges, balance) else None
+    return _by_sweep(graph, scale, problem, run) if is_crowded(edges, balance) else None
 
 
-def _by_sweep(edges: Edges, balance: Capacities, run: Run) -> Answer:
-    supplied, net = total_excess(balance), swept_residual(edges, balance)
+def _by_sweep(graph: Graph, scale: Scale, problem: _Problem, run: Run) -> Answer:
+    edges, balance, _, _ = problem
+    is_narrow = scale.exact and not scale.shift and 2 * graph._extent[0] <= INT32_MAX
+    supplied = total_excess(balance)
+    net = swept_residual(edges, balance, np.int32 if is_narrow else np.int64)
     run.ran("hpf")
     pseudoflow.solve(net, balance, run)
     return Answer(smallest_source_side(net, balance), supplied - total_excess(balance), None)

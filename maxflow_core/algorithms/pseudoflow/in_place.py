@@ -15,17 +15,17 @@ from maxflow_core.algorithms.pseudoflow.forest import (
 from maxflow_core.graphs.arrays import INT64_MAX, Indices, Numbers
 from maxflow_core.residual.slots import Net, arc_at, back_slot, end_slot, first_slot, neighbour
 from maxflow_core.runtime.jit import inline, kernel
+from maxflow_core.runtime.memory import allocate
 from maxflow_core.runtime.run import Run
 from maxflow_core.structures.buckets import (
     END,
     Buckets,
     add_to_bucket,
     clear_buckets,
-    new_buckets,
     pop_highest,
 )
 from maxflow_core.structures.record import Record, new_record
-from maxflow_core.structures.trees import Trees, attach, detach, new_trees
+from maxflow_core.structures.trees import NODE, Trees, attach, detach
 
 # Relabels per node between global relabellings. A relabel here is one step, and so is cheap.
 PERIOD = 2
@@ -58,9 +58,12 @@ def solve(net: Net, excess: Numbers, run: Run, *, most_relabels: int = INT64_MAX
 def start_pseudoflow(excess: Numbers) -> Pseudoflow:
     """Make each node a tree of its own. The first global relabelling will label them."""
     n = len(excess)
-    label, current, order = np.empty((3, n), np.uint32)
+    label, current, order, population, top, below, trees = allocate(
+        *[(n, np.uint32)] * 3, *[(n + 1, np.uint32)] * 3, (n, NODE)
+    )
+    population[:], top[:], trees.view(np.uint32)[:] = 0, END, END
     tally = new_record(**dict.fromkeys(COUNTS, 0), scans=0, due=0)
-    population, trees, strong = np.zeros(n + 1, np.uint32), new_trees(n), new_buckets(n)
+    strong = Buckets(top, below, new_record(length=0, highest=0))
     return Pseudoflow(excess, label, current, population, order, trees, strong, tally)
 
 

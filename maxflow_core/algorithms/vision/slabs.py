@@ -8,15 +8,14 @@ import numpy as np
 
 from maxflow_core.algorithms.vision.forests import Forests, forests_over, waiting_in
 from maxflow_core.algorithms.vision.sweeps.carrying import weak_limit
-from maxflow_core.graphs.arrays import Indices, Numbers
+from maxflow_core.graphs.arrays import Indices, Numbers, spread_sample
 from maxflow_core.residual.lattice import Lattice
 from maxflow_core.residual.slots import Net
 from maxflow_core.runtime.run import Run
 
 # A smaller slab is searched in about the time that a thread takes to start.
 SMALLEST_SLAB = 1 << 15
-# Where the work is estimated. Multiples of the golden ratio do not fall into step with the rows.
-_SAMPLE = np.sort(np.arange(256) * 0.6180339887 % 1)
+_SAMPLE = 256  # nodes at which the work is estimated
 _STRONG_WORK = 0.1  # the work on a node with a strong terminal, as a share of that on the others
 
 
@@ -31,7 +30,7 @@ def slab_bounds(net: Net, excess: Numbers, run: Run) -> list[int]:
     count = min(run.threads, n_nodes // max(SMALLEST_SLAB, 4 * net.reach()))
     if count < 2:
         return [0, n_nodes]
-    sample = (_SAMPLE * n_nodes).astype(np.intp)
+    sample = spread_sample(n_nodes, _SAMPLE)
     work = np.cumsum((np.abs(excess[sample]) <= weak_limit(net)) + _STRONG_WORK)
     wanted = sample[np.searchsorted(work, work[-1] * np.arange(1, count) / count)]
     bounds, least = [0], 2 * net.reach() + 1  # so that no node lies at two seams

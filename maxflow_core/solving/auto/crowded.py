@@ -27,10 +27,13 @@ def one_way_share(edges: Edges) -> float:
     return int(np.count_nonzero(is_one_way)) / max(len(is_one_way), 1)
 
 
-def swept_residual(edges: Edges, excess: Capacities) -> Residual:
+def swept_residual(edges: Edges, excess: Capacities, unit: type) -> Residual:
     """The residual network after a sweep along the list, which changes `excess`."""
-    n_arcs, first = 2 * len(edges.tails), np.zeros(len(excess) + 2, np.uint32)
-    arrays = allocate((n_arcs, np.uint32), (n_arcs, np.uint32), (n_arcs, np.int64))
+    n_arcs = 2 * len(edges.tails)
+    first, *arrays = allocate(
+        (len(excess) + 2, np.uint32), (n_arcs, np.uint32), (n_arcs, np.uint32), (n_arcs, unit)
+    )
+    first[:] = 0
     _place_and_sweep(edges, Residual(first, *arrays), excess)
     return Residual(first[:-1], *(array[: first[-1]] for array in arrays))
 
