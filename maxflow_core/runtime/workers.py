@@ -1,6 +1,6 @@
 """Threads for the steps of a solve, each of which may take well under a millisecond.
 
-A thread takes about as long as that to start, so it waits a moment for the next step before it
+A thread takes about as long as that to start, so it waits a second for the next step before it
 ends. Each is also kept to its own share of the other processors. Otherwise Linux often wakes it on
 the core of the thread that woke it, and a solve is over before the scheduler has parted the two.
 """
@@ -12,7 +12,8 @@ import threading
 from collections.abc import Callable, Sequence
 from queue import Empty, SimpleQueue
 
-_LINGER = 0.1  # seconds
+_LINGER = 1.0  # seconds that a worker waits for its next task
+_POLL = 0.1  # seconds between chances for Ctrl-C
 
 _current_processor: Callable[[], int] | None = None
 if hasattr(os, "sched_setaffinity"):
@@ -70,14 +71,14 @@ def run_tasks(tasks: Sequence[Task], abandon: Task) -> None:
         tasks[0]()
         while running:
             with contextlib.suppress(Empty):  # on Windows, an endless wait is deaf to Ctrl-C
-                error, running = outcomes.get(timeout=_LINGER), running - 1
+                error, running = outcomes.get(timeout=_POLL), running - 1
                 if error:
                     raise error
     except BaseException:
         abandon()
         with contextlib.suppress(Empty):  # Ctrl-C can land between an outcome and its count
             for _ in range(running):
-                outcomes.get(timeout=100 * _LINGER)
+                outcomes.get(timeout=100 * _POLL)
         raise
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import Indices, Numbers
+from maxflow_core.graphs.arrays import Indices
 from maxflow_core.runtime.jit import inline
 from maxflow_core.runtime.memory import reserve
 
@@ -23,12 +23,6 @@ class Ring(NamedTuple):
         if front <= back:
             return self.nodes[front:back]
         return np.concatenate([self.nodes[front:], self.nodes[:back]])
-
-    def extend(self, nodes: Numbers) -> None:
-        """Add nodes to a queue that nothing has left since it was cleared, for Python."""
-        back = int(self.ends[BACK])
-        self.nodes[back : back + len(nodes)] = nodes
-        self.ends[BACK] = back + len(nodes)
 
 
 def new_ring(capacity: int) -> Ring:
