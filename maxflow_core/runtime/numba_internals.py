@@ -17,6 +17,7 @@ import functools
 import logging
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -39,6 +40,12 @@ class _UnfinishedLibrary(JITCodeLibrary):
 
     def set_env(self, *_: Any) -> None:
         """There is no machine code to attach Python objects to."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """numba would also set up its optimiser for each function that is merely declared."""
+        module.data_layout = self._final_module.data_layout
+        defined = [function for function in module.functions if not function.is_declaration]
+        super()._optimize_functions(SimpleNamespace(functions=defined))
 
     def _optimize_final_module(self) -> None:
         pass
