@@ -6,23 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
+from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum
 from maxflow_core.numerics.capacities import in_parts
-from maxflow_core.runtime.jit import inline, int64, summing_kernel
+from maxflow_core.runtime.jit import inline, summing_kernel
 
 # A sum in a kernel: for integers, those of their high and low 32 bits; for floats, 0 and itself.
 Total = tuple[Any, Any]
-_COMPILED = {np.dtype(kind) for kind in (np.int32, np.int64, np.float32, np.float64)}
 
 
 def least_costs(supply: Numbers, demand: Numbers) -> Any:
-    """The sum of the smaller of each node's two capacities."""
-    return _summed(_least_costs, [supply, demand])[0]
+    """The sum of the smaller of each node's two capacities.
+
+    Every solve needs it, and it is mostly zero. So numpy is quick enough, and spares a compile.
+    """
+    unit = None if supply.dtype == demand.dtype else _wide_unit(supply, demand)
+    least = (np.minimum(*part, dtype=unit, casting="unsafe") for part in in_parts(supply, demand))
+    return sum(exact_sum(paid) for paid in least if paid.min(initial=0) or paid.max(initial=0))
 
 
 def preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Any, Any]:
     """The sum of the positive balances, and that of the negative ones, each up to `most`."""
-    if "f" in (supply.dtype.kind, demand.dtype.kind):
+    if _wide_unit(supply, demand) is np.float64:
         return _summed(_preferences, [supply, demand], float(most))
     return _summed(_preferences, [supply, demand], math.ceil(min(most, INT64_MAX)))
 
@@ -32,33 +36,30 @@ def terminal_costs(supply: Numbers, demand: Numbers, side: Mask) -> tuple[Any, A
     return _summed(_terminal_costs, [supply, demand, side])
 
 
-def flat_parts(supply: Numbers, demand: Numbers, *masks: Mask) -> Iterator[list[Numbers]]:
-    """The arrays as kernels take them: whole if they are of such a type, or else in parts."""
-    unit, arrays = supply.dtype, (supply, demand, *masks)
-    is_plain = unit == demand.dtype and unit in _COMPILED
-    if not is_plain:
-        unit = np.dtype(np.float64 if "f" in (unit.kind, demand.dtype.kind) else np.int64)
-    is_ready = is_plain and supply.size < 2**31 and all(one.flags.c_contiguous for one in arrays)
+def _wide_unit(supply: Numbers, demand: Numbers) -> type:
+    return np.float64 if "f" in (supply.dtype.kind, demand.dtype.kind) else np.int64
+
+
+def _flat_parts(supply: Numbers, demand: Numbers, *masks: Mask) -> Iterator[list[Numbers]]:
+    """The arrays as kernels take them: whole if they are flat and of 64 bits, or else in parts."""
+    unit, arrays = _wide_unit(supply, demand), (supply, demand, *masks)
+    is_wide = supply.dtype == demand.dtype == unit
+    is_ready = is_wide and supply.size < 2**31 and all(one.flags.c_contiguous for one in arrays)
     for part in [arrays] if is_ready else in_parts(*arrays):
-        yield list(map(_flat, part, (unit, unit, np.dtype(bool))))
+        yield list(map(_flat, part, (unit, unit, bool)))
 
 
 def _summed(kernel: Callable[..., Any], arrays: list[Numbers], *rest: Any) -> Any:
     """A kernel's totals as Python numbers."""
-    totals = [kernel(*part, *rest) for part in flat_parts(*arrays)]
+    totals = [kernel(*part, *rest) for part in _flat_parts(*arrays)]
     return tuple(sum((high << 32) + low for high, low in one) for one in zip(*totals, strict=True))
 
 
-def _flat(array: Numbers, dtype: np.dtype) -> Numbers:
+def _flat(array: Numbers, dtype: type) -> Numbers:
     """It is made read-only, as a graph's arrays are, so that a kernel compiles once."""
-    flat = np.ascontiguousarray(array, dtype).reshape(-1)
+    flat: Numbers = np.ascontiguousarray(array, dtype).reshape(-1)
     flat.setflags(write=False)
     return flat
-
-
-@inline
-def _wide(amount: Any) -> Any:
-    return amount + int64(0)
 
 
 @inline
@@ -69,18 +70,10 @@ def _plus(total: Total, amount: Any) -> Total:
 
 
 @summing_kernel
-def _least_costs(supply: Numbers, demand: Numbers) -> tuple[Total]:
-    total = 0, _wide(supply.dtype.type(0))
-    for node in range(len(supply)):
-        total = _plus(total, _wide(min(supply[node], demand[node])))
-    return (total,)
-
-
-@summing_kernel
 def _preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Total, Total]:
     given = taken = 0, type(most)(0)
     for node in range(len(supply)):
-        balance = _wide(supply[node]) - _wide(demand[node])
+        balance = supply[node] - demand[node]
         given = _plus(given, min(max(balance, 0), most))
         taken = _plus(taken, min(max(-balance, 0), most))
     return given, taken
@@ -88,9 +81,9 @@ def _preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Total, To
 
 @summing_kernel
 def _terminal_costs(supply: Numbers, demand: Numbers, side: Mask) -> tuple[Total, Total]:
-    whole = variable = 0, _wide(supply.dtype.type(0))
+    whole = variable = 0, supply.dtype.type(0)
     for node in range(len(supply)):
-        given, taken = _wide(supply[node]), _wide(demand[node])
+        given, taken = supply[node], demand[node]
         paid, spared = (taken, given) if side[node] else (given, taken)
         whole, variable = _plus(whole, paid), _plus(variable, max(paid - spared, 0))
     return whole, variable

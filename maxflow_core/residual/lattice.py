@@ -10,10 +10,10 @@ import numpy as np
 from maxflow_core.graphs.arrays import INT32_MAX, MOST_IDS, Indices, Numbers
 from maxflow_core.graphs.grid import GridGraph, Offset, Window, windows
 from maxflow_core.numerics.capacities import Scale
+from maxflow_core.runtime.bits import WORD
 from maxflow_core.runtime.jit import inline, int32, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
 from maxflow_core.runtime.run import Run
-from maxflow_core.structures.bits import WORD
 
 _LEAST_PART = 1 << 16  # fewer nodes are filled in the time that a thread takes to wake
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from maxflow_core.graphs.arrays import Capacities, Indices, Numbers
+from maxflow_core.runtime.bits import WORD
 from maxflow_core.runtime.jit import inline, kernel
 from maxflow_core.runtime.memory import allocate
-from maxflow_core.structures.bits import WORD
 
 
 class Residual(NamedTuple):

@@ -4,7 +4,6 @@ A node whose balance outweighs all of its edges lies on its own side of every mi
 between two such nodes of one side is never cut, and so needs no place in the residual network.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +11,7 @@ import numpy as np
 from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph, Window
-from maxflow_core.numerics.capacities import most_through_a_node
-from maxflow_core.numerics.sums import flat_parts
-from maxflow_core.runtime.jit import kernel, uint64
+from maxflow_core.numerics.capacities import balance_of, in_parts, most_through_a_node
 
 _LEAST_NODES = 1 << 14  # on a smaller grid, finding the rim takes as long as it saves
 
@@ -57,22 +54,8 @@ def crop(graph: Graph | GridGraph, largest_edge: Any) -> Crop | None:
 def _loose_lines(favoured: Numbers, other: Numbers, reach: Any) -> tuple[Mask, Mask]:
     """The rows along the last axis, and the places in a row, that have a node that is not tied."""
     rows, columns = np.empty(favoured.shape[:-1], bool), np.zeros(favoured.shape[-1], bool)
-    waiting = rows.reshape(-1)
-    for part in flat_parts(favoured, other):
-        limit = float(reach) if part[0].dtype.kind == "f" else math.ceil(reach)
-        waiting = waiting[_mark_loose(*part, limit, waiting, columns) :]
+    for given, taken, has_loose in in_parts(favoured, other, rows):
+        is_loose = balance_of(given, taken) <= reach
+        is_loose.any(axis=-1, out=has_loose)
+        columns |= is_loose.reshape(-1, len(columns)).any(axis=0)
     return rows, columns
-
-
-@kernel
-def _mark_loose(favoured: Numbers, other: Numbers, reach: Any, rows: Mask, columns: Mask) -> int:
-    width, n_rows = uint64(len(columns)), len(favoured) // len(columns)
-    for row in range(uint64(n_rows)):
-        has_loose = False
-        for column in range(width):
-            node = row * width + column
-            is_loose = type(reach)(favoured[node]) - other[node] <= reach
-            columns[column] |= is_loose
-            has_loose |= is_loose
-        rows[row] = has_loose
-    return n_rows

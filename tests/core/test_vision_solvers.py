@@ -125,3 +125,32 @@ def test_a_stencil_with_more_slots_than_a_byte_can_name():
     edges = {(step,): rng.integers(0, 2, 200) for step in range(1, 140)}
     graph = mc.GridGraph(rng.integers(-150, 150, 200), 0, edges)
     assert_right(graph, mc.min_cut(graph, "grid-bk"))
+
+
+@pytest.mark.parametrize("n_offsets", [31, 32, 33, 70])
+def test_slots_that_fill_a_word_or_more_are_searched_and_repaired(n_offsets):
+    rng = np.random.default_rng(n_offsets)
+    weights = rng.integers(0, 9, (n_offsets, 2, 300)) * (rng.random((n_offsets, 2, 300)) < 0.04)
+    edges = {(step + 1,): tuple(pair) for step, pair in enumerate(weights)}
+    grid = mc.GridGraph(rng.integers(-12, 13, 300), 0, edges)
+    assert_right(grid, mc.min_cut(grid, "grid-bk"))
+    assert_right(grid, mc.min_cut(grid.to_graph(), "bk"))
+    for graph in (grid, grid.to_graph()):
+        balance, kept = grid.source_capacity.copy(), mc.IncrementalCut(graph)
+        for _ in range(4):
+            kept.solve()
+            nodes = rng.choice(300, 30, replace=False)
+            balance[nodes] = rng.integers(-30, 31, 30)
+            kept.set_terminals(nodes, balance[nodes], 0)
+            assert_right(mc.GridGraph(balance, 0, edges), kept.solve())
+
+
+@pytest.mark.parametrize("unit", [1, 2**27, 2**28, 2**40])
+def test_a_crowded_edge_list_keeps_capacities_of_any_width(unit):
+    rng = np.random.default_rng(0)
+    ends, capacities = rng.integers(0, 300, (2, 900)), rng.integers(0, 8, (2, 900))
+    balance = rng.integers(-9, 10, 300)
+    value, side = scipy_cut(mc.Graph.from_terminals(balance, 0, *ends, *capacities))
+    cut = mc.min_cut(mc.Graph.from_terminals(unit * balance, 0, *ends, *unit * capacities))
+    assert (cut.stats["solver"], cut.value) == ("hpf", unit * value)
+    assert np.array_equal(cut.source_side, side)

@@ -4,7 +4,7 @@ Where the two forests touch, a path is augmented. The nodes that it cuts off are
 neighbour that still has a root, so the forests outlive each augmentation. They outlive edits to
 the graph too, as in Kohli and Torr's dynamic cuts (2005).
 
-A node's neighbours are tested a word of slots at a time, with no branches; see `structures.bits`.
+A node's neighbours are tested a word of slots at a time, with no branches; see `runtime.bits`.
 The busiest functions are called with each side as a constant, so that each gets code of its own.
 """
 
@@ -28,9 +28,9 @@ from maxflow_core.algorithms.vision.forests import (
 from maxflow_core.algorithms.vision.sides import inward, outward, push_outward
 from maxflow_core.graphs.arrays import INT64_MAX, Indices
 from maxflow_core.residual.slots import Net, back_slot, end_slot, first_slot, neighbour, words_of
+from maxflow_core.runtime.bits import WORD, shifted_in, take_lowest
 from maxflow_core.runtime.jit import inline, int64, kernel, uint32, uint64
 from maxflow_core.runtime.run import Run
-from maxflow_core.structures.bits import WORD, shifted_in, take_lowest
 from maxflow_core.structures.ring import clear_ring, front_of, is_empty, rewind_ring, ring_length
 
 _UNROOTED = 2**31

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import Indices
+from maxflow_core.graphs.arrays import Indices, spread_sample
 from maxflow_core.residual.arc_lists import Arcs, as_arcs
 from maxflow_core.residual.network import Edges
 from maxflow_core.solving.auto import thresholds
 from maxflow_core.structures.components import strong_components
 
-# Where edges are sampled. Multiples of the golden ratio fall into step with no pattern in a list.
-_SAMPLE = np.arange(512) * 0.6180339887 % 1
+_SAMPLE = 512  # edges from which the wide ones are guessed
 
 
 class Contraction(NamedTuple):
@@ -51,7 +50,7 @@ def _width_of_wide_arcs(edges: Edges) -> int:
     """The capacity that many arcs have, going by a sample, if it dwarfs all others; or else 0."""
     if len(edges.capacity) < thresholds.LEAST_CONTRACTED_EDGES:
         return 0
-    places = (_SAMPLE * len(edges.tails)).astype(np.intp)
+    places = spread_sample(len(edges.tails), _SAMPLE)
     sample = edges.capacity.take(places)
     width = sample.item(sample.argmax())
     is_wide = sample == width
