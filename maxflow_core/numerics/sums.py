@@ -19,9 +19,7 @@ def least_costs(supply: Numbers, demand: Numbers) -> Any:
 
     Every solve needs it, and it is mostly zero. So numpy is quick enough, and spares a compile.
     """
-    unit = None if supply.dtype == demand.dtype else _wide_unit(supply, demand)
-    least = (np.minimum(*part, dtype=unit, casting="unsafe") for part in in_parts(supply, demand))
-    return sum(exact_sum(paid) for paid in least if paid.min(initial=0) or paid.max(initial=0))
+    return sum(_least_cost(*part) for part in in_parts(supply, demand))
 
 
 def preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Any, Any]:
@@ -34,6 +32,12 @@ def preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Any, Any]:
 def terminal_costs(supply: Numbers, demand: Numbers, side: Mask) -> tuple[Any, Any]:
     """What the nodes pay on their sides of a cut, and how much more that is than the least."""
     return _summed(_terminal_costs, [supply, demand, side])
+
+
+def _least_cost(supply: Numbers, demand: Numbers) -> Any:
+    unit = None if supply.dtype == demand.dtype else _wide_unit(supply, demand)
+    paid = np.minimum(supply, demand, dtype=unit, casting="unsafe", order="C")
+    return exact_sum(paid) if paid.view(np.uint8).max(initial=0) else 0
 
 
 def _wide_unit(supply: Numbers, demand: Numbers) -> type:

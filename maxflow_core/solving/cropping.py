@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers
+from maxflow_core.graphs.arrays import INT32_MAX, INT64_MAX, Mask, Numbers
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph, Window
 from maxflow_core.numerics.capacities import balance_of, in_parts, most_through_a_node
@@ -31,17 +31,17 @@ class Crop(NamedTuple):
         return whole
 
 
-def crop(graph: Graph | GridGraph, largest_edge: Any) -> Crop | None:
+def crop(graph: Graph | GridGraph, extent: tuple[Any, Any]) -> Crop | None:
     """A grid without its rim, if that reaches the first or the last node."""
     if not isinstance(graph, GridGraph) or graph.n_nodes < _LEAST_NODES or any(graph.periodic):
         return None
     supply, demand = graph.source_capacity, graph.sink_capacity
-    reach = most_through_a_node(graph, largest_edge)
+    reach = most_through_a_node(graph, extent[0])
     corner = max((supply.item(node) - demand.item(node) for node in (0, -1)), key=abs)
     if supply.ndim < 2 or not reach < min(abs(corner), INT64_MAX):
         return None
     favoured, other = (supply, demand) if corner > 0 else (demand, supply)
-    rows, columns = _loose_lines(favoured, other, reach)
+    rows, columns = _loose_lines(favoured, other, reach, extent[1])
     ends = np.argwhere(rows), np.argwhere(columns)
     if not len(ends[1]):
         return None
@@ -51,11 +51,12 @@ def crop(graph: Graph | GridGraph, largest_edge: Any) -> Crop | None:
     return Crop(graph._within(window), window, graph.shape, corner > 0)
 
 
-def _loose_lines(favoured: Numbers, other: Numbers, reach: Any) -> tuple[Mask, Mask]:
+def _loose_lines(favoured: Numbers, other: Numbers, reach: Any, largest: Any) -> tuple[Mask, Mask]:
     """The rows along the last axis, and the places in a row, that have a node that is not tied."""
     rows, columns = np.empty(favoured.shape[:-1], bool), np.zeros(favoured.shape[-1], bool)
+    is_narrow = favoured.dtype == other.dtype == np.int32 and largest <= INT32_MAX
     for given, taken, has_loose in in_parts(favoured, other, rows):
-        is_loose = balance_of(given, taken) <= reach
+        is_loose = (given - taken if is_narrow else balance_of(given, taken)) <= reach
         is_loose.any(axis=-1, out=has_loose)
         columns |= is_loose.reshape(-1, len(columns)).any(axis=0)
     return rows, columns

@@ -126,7 +126,7 @@ class _InMemory(Problem):
     def answer(self, scale: Scale) -> Answer:
         with_flow = self.with_flow and scale is not INFINITE_ARCS
         graph = self.graph
-        if not with_flow and (part := crop(graph, self.summary.extent[0])):
+        if not with_flow and (part := crop(graph, self.summary.extent)):
             side, value, _ = answer(part.graph, scale, self.solver, self.run, with_flow)
             return Answer(part.whole_side(side), value, None)
         return answer(graph, scale, self.solver, self.run, with_flow)

@@ -45,15 +45,15 @@ def assert_cut(graph, value, side, solver="auto"):
 @pytest.mark.parametrize("layout", [PLANE, CORNER, VOLUME])
 def test_a_cropped_grid_has_the_whole_grids_cut(layout, rim, solver):
     graph = grid_of(*boxed(*layout, rim))
-    assert cropping.crop(graph, 7).graph.n_nodes < graph.n_nodes / 2
+    assert cropping.crop(graph, graph._measure()).graph.n_nodes < graph.n_nodes / 2
     assert_cut(graph, *scipy_cut(graph), solver)
 
 
-@pytest.mark.parametrize("dtype", ["u1", "i2", "u8", ">i4", "f4", "f8"])
+@pytest.mark.parametrize("dtype", ["u1", "i2", "i4", "u8", ">i4", "f4", "f8"])
 def test_any_kind_of_array_is_cropped_alike(dtype):
     arrays = boxed(*PLANE, -200)
     graph = grid_of(*arrays, lambda array: np.asfortranarray(array, dtype))
-    assert cropping.crop(graph, 7)
+    assert cropping.crop(graph, graph._measure())
     assert_cut(graph, *scipy_cut(grid_of(*arrays)))
 
 
@@ -72,7 +72,7 @@ def test_a_node_of_the_rim_that_is_not_tied_to_its_terminal_is_kept(balance):
     terminals, edges = boxed(*PLANE, 200)
     terminals[:, 27, 2] = balance, 0
     graph = grid_of(terminals, edges)
-    rows, columns = cropping.crop(graph, 7).window
+    rows, columns = cropping.crop(graph, graph._measure()).window
     assert (rows.stop, columns.start) == (30, 0)
     assert_cut(graph, *scipy_cut(graph))
 
