@@ -16,6 +16,7 @@ from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph, Offset
 from maxflow_core.numerics.capacities import INFINITE_ARCS, Scale
 from maxflow_core.residual.network import NO_NODE, Edges
+from maxflow_core.runtime.bits import take_lowest
 from maxflow_core.runtime.jit import inline, int64, kernel, routine, uint64
 from maxflow_core.runtime.run import Run
 from maxflow_core.solving.auto.thresholds import TINY_EDGES, TINY_NODES
@@ -23,9 +24,6 @@ from maxflow_core.solving.auto.thresholds import TINY_EDGES, TINY_NODES
 _LARGEST = 2**48  # no sum of a tiny graph's capacities below this can overflow
 _BOOL, _INT64 = np.dtype(np.bool_), np.dtype(np.int64)
 _DECLINED = 0, -1
-# The powers of two in a word leave different remainders of 67, which so name their exponents.
-_EXPONENT = np.zeros(67, np.uint8)
-_EXPONENT[[2**exponent % 67 for exponent in range(64)]] = range(64)
 
 
 class _Matrix(NamedTuple):
@@ -254,4 +252,4 @@ def _augment(net: _Matrix, excesses: int, end: int) -> tuple[int, int]:
 @inline
 def _lowest(nodes: int) -> int:
     """The lowest node of a set that is not empty."""
-    return int64(_EXPONENT[uint64(nodes & -nodes) % uint64(67)])
+    return int64(take_lowest(uint64(nodes))[0])
