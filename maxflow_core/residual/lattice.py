@@ -13,9 +13,6 @@ from maxflow_core.numerics.capacities import Scale
 from maxflow_core.runtime.bits import WORD
 from maxflow_core.runtime.jit import inline, int32, int64, uint32, uint64
 from maxflow_core.runtime.memory import allocate
-from maxflow_core.runtime.run import Run
-
-_LEAST_PART = 1 << 16  # fewer nodes are filled in the time that a thread takes to wake
 
 Pair = tuple[Numbers, Numbers]  # forward and backward
 
@@ -118,46 +115,32 @@ def unit_type(scale: Scale) -> np.dtype:
 def empty_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
     """A lattice with no capacity anywhere, and its excesses, all zero."""
     net, excess = _allocate_lattice(layout, scale)
-    excess[:] = net.residual[:] = 0
+    excess.view(np.uint8)[:] = net.residual.view(np.uint8)[:] = 0  # bytes are set fastest
     return net, excess
 
 
-def build_lattice(
-    graph: GridGraph, layout: Layout, scale: Scale, run: Run | None = None
-) -> tuple[Lattice, Numbers]:
+def build_lattice(graph: GridGraph, layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
     """The residual network with every terminal arc saturated, and the excess that this leaves.
 
-    Each of a run's threads fills a part of the first axis. They begin at different planes, so that
-    they do not wait for the same fresh page.
+    A second thread would not help. Memory sets the pace, and in a virtual machine a fresh page can
+    take a hundred times as long on a processor that has not just freed one.
     """
     net, excess = _allocate_lattice(layout, scale)
-    supply, demand = graph.source_capacity, graph.sink_capacity
+    scale.balance(graph.source_capacity, graph.sink_capacity, out=layout.inside(excess))
     arcs = {offset: layout.by_tail(net, offset) for offset in layout.offsets}
-    run, length = run or Run(threads=1), graph.shape[0]
-    count = min(run.threads, most) if (most := layout.n_nodes // _LEAST_PART) > 1 else 1
-
-    def fill(index: int) -> None:
-        part = slice(length * index // count, length * (index + 1) // count)
-        turns = [None, *arcs]
-        first = (len(turns) * index + count // 2) // count
-        for offset in turns[first:] + turns[:first]:
-            if offset is None:
-                scale.balance(supply[part], demand[part], out=layout.inside(excess)[part])
-            else:
-                _fill_edges(graph.edges[offset], arcs[offset], part, scale)
-
-    run.together(fill, range(count))
+    for offset, pair in arcs.items():
+        _fill_edges(graph.edges[offset], pair, scale)
     _clear_outside(net, excess, layout, arcs)
     return net, excess
 
 
-def _fill_edges(weights: Pair, arcs: Pair, part: slice, scale: Scale) -> None:
+def _fill_edges(weights: Pair, arcs: Pair, scale: Scale) -> None:
     (forward, backward), (ahead, behind) = weights, arcs
-    scale.edges(forward[part], out=ahead[part])
+    scale.edges(forward, out=ahead)
     if backward is forward:
-        behind[part] = ahead[part]
+        behind[:] = ahead
     else:
-        scale.edges(backward[part], out=behind[part])
+        scale.edges(backward, out=behind)
 
 
 def _clear_outside(net: Lattice, excess: Numbers, layout: Layout, arcs: dict[Offset, Pair]) -> None:

@@ -52,7 +52,7 @@ def _on_lattice(
 ) -> Answer:
     require_solve_memory(graph, solver, unit_type(scale).itemsize)
     layout = Layout(graph.shape, graph.edges)
-    net, excess = build_lattice(graph, layout, scale, run)
+    net, excess = build_lattice(graph, layout, scale)
     side, value = move_excess(net, excess, solver, run)
     flow = None
     if with_flow:

@@ -7,7 +7,6 @@ import pytest
 
 import maxflow_core as mc
 from maxflow_core.algorithms.vision import slabs
-from maxflow_core.residual import lattice
 from maxflow_core.solving.auto import thresholds
 from tests.core.oracles import random_grid, scipy_cut
 
@@ -106,7 +105,6 @@ def test_eibfs_drops_a_severed_subtree_in_linear_work():
 
 @pytest.mark.parametrize("kind", [int, float])
 def test_threads_fill_a_lattice_and_sweeps_skip_strong_terminals(monkeypatch, kind):
-    monkeypatch.setattr(lattice, "_LEAST_PART", 8)
     monkeypatch.setattr(slabs, "SMALLEST_SLAB", 8)
     rng = np.random.default_rng(0)
     balance = np.full((40, 300), -999)
