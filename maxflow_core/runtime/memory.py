@@ -37,7 +37,8 @@ def allocate(*parts: tuple[int, DTypeLike]) -> list[NDArray]:
     sizes = [length * np.dtype(dtype).itemsize for length, dtype in parts]
     if sum(sizes) < _HUGE_PAGE // 4:
         return [np.empty(*part) for part in parts]
-    block = np.empty(max(sum(sizes), _HUGE_PAGE) + len(sizes) * _CACHE_LINE + _HUGE_PAGE, np.uint8)
+    pages = math.ceil((sum(sizes) + len(sizes) * _CACHE_LINE) / _HUGE_PAGE)
+    block = np.empty((pages + 1) * _HUGE_PAGE, np.uint8)
     start, arrays = -block.ctypes.data % _HUGE_PAGE, []
     for size, (_, dtype) in zip(sizes, parts, strict=True):
         arrays.append(block[start : start + size].view(dtype))

@@ -3,6 +3,8 @@
 A thread takes about as long as that to start, so it waits a second for the next step before it
 ends. Each is also kept to its own share of the other processors. Otherwise Linux often wakes it on
 the core of the thread that woke it, and a solve is over before the scheduler has parted the two.
+If its processor is busy, a worker may wake only after 10 ms. So the caller, once its own task is
+done, takes back those that have not begun.
 """
 
 import contextlib
@@ -21,35 +23,31 @@ if hasattr(os, "sched_setaffinity"):
         _current_processor = ctypes.PyDLL(None).sched_getcpu
 
 Task = Callable[[], None]
+Offer = list[Task]  # one task, for whichever thread pops it first
 Outcomes = SimpleQueue[BaseException | None]
 
 
 class _Worker(threading.Thread):
     def __init__(self) -> None:
         super().__init__(name="maxflow_core", daemon=True)
-        self.tasks: SimpleQueue[tuple[Task, Outcomes]] = SimpleQueue()
+        self.offers: SimpleQueue[tuple[Offer, Outcomes]] = SimpleQueue()
         self.start()
 
     def run(self) -> None:
         while True:
             try:
-                outcomes, outcome = self._attempt(*self.tasks.get(timeout=_LINGER))
+                self._attempt(*self.offers.get(timeout=_LINGER))
             except Empty:
                 with contextlib.suppress(ValueError):  # it has just been taken for another task
                     _idle.remove(self)
                     return
-            else:
-                _idle.append(self)
-                outcomes.put(outcome)
-                del outcome  # an error's traceback holds the whole network
 
-    @staticmethod
-    def _attempt(task: Task, outcomes: Outcomes) -> tuple[Outcomes, BaseException | None]:
-        try:
-            task()
-        except BaseException as error:
-            return outcomes, error
-        return outcomes, None
+    def _attempt(self, offer: Offer, outcomes: Outcomes) -> None:
+        if task := _take(offer):
+            outcome = _outcome_of(task)
+            del task  # it holds the whole network, which the caller may be about to free
+            _idle.append(self)
+            outcomes.put(outcome)
 
 
 _idle: list[_Worker] = []  # whoever removes a worker from here decides what it does next
@@ -63,12 +61,19 @@ def run_tasks(tasks: Sequence[Task], abandon: Task) -> None:
     After an error or Ctrl-C it calls `abandon`, waits for the other tasks, and raises.
     """
     outcomes: Outcomes = SimpleQueue()
-    running, others = 0, _other_processors()
+    running, others, offers = 0, _other_processors(), []
     try:
         for index, task in enumerate(tasks[1:]):
-            _worker_on(others[index :: len(tasks) - 1] or others).tasks.put((task, outcomes))
+            worker, offer = _worker_on(others[index :: len(tasks) - 1] or others), [task]
+            worker.offers.put((offer, outcomes))
+            offers.append((worker, offer))
             running += 1
         tasks[0]()
+        for worker, offer in offers:
+            if left := _take(offer):
+                _idle.append(worker)
+                running -= 1
+                left()
         while running:
             with contextlib.suppress(Empty):  # on Windows, an endless wait is deaf to Ctrl-C
                 error, running = outcomes.get(timeout=_POLL), running - 1
@@ -80,6 +85,21 @@ def run_tasks(tasks: Sequence[Task], abandon: Task) -> None:
             for _ in range(running):
                 outcomes.get(timeout=100 * _POLL)
         raise
+
+
+def _take(offer: Offer) -> Task | None:
+    try:
+        return offer.pop()
+    except IndexError:
+        return None
+
+
+def _outcome_of(task: Task) -> BaseException | None:
+    try:
+        task()
+    except BaseException as error:
+        return error
+    return None
 
 
 def _other_processors() -> list[int]:

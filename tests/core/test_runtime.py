@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import maxflow_core as mc
-from maxflow_core.runtime import container, memory, run
+from maxflow_core.runtime import container, memory, run, workers
 
 
 def value_of(seed):
@@ -48,12 +48,31 @@ def test_ctrl_c_lands_between_two_budgets(monkeypatch):
 
 def test_workers_end_soon_and_leave_the_caller_s_processors_alone():
     processors = getattr(os, "sched_getaffinity", lambda _: None)
-    before, seen = processors(0), {}
-    run.Run().together(lambda part: seen.update({part: threading.current_thread()}), range(3))
+    before, seen, all_begun = processors(0), {}, threading.Barrier(3, timeout=60)
+
+    def work(part):
+        seen[part] = threading.current_thread()
+        all_begun.wait()
+
+    run.Run().together(work, range(3))
     assert sorted(seen) == [0, 1, 2] and processors(0) == before
     for worker in (seen[1], seen[2]):
         worker.join(timeout=60)
         assert not worker.is_alive()
+
+
+def test_the_caller_does_the_parts_of_workers_that_wake_late(monkeypatch):
+    awake, done, attempt = threading.Event(), [], workers._Worker._attempt
+    monkeypatch.setattr(workers, "_idle", [])
+    monkeypatch.setattr(workers._Worker, "_attempt", lambda *all: awake.wait(60) and attempt(*all))
+    run.Run().together(lambda part: done.append((part, threading.current_thread())), range(3))
+    late = list(workers._idle)
+    awake.set()
+    for worker in late:
+        worker.join(timeout=60)
+        assert not worker.is_alive()
+    assert len(late) == 2
+    assert done == [(part, threading.current_thread()) for part in range(3)]
 
 
 def test_an_error_in_one_part_stops_the_others():

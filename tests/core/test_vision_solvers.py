@@ -104,7 +104,7 @@ def test_eibfs_drops_a_severed_subtree_in_linear_work():
 
 
 @pytest.mark.parametrize("kind", [int, float])
-def test_threads_fill_a_lattice_and_sweeps_skip_strong_terminals(monkeypatch, kind):
+def test_sweeps_on_threads_skip_strong_terminals(monkeypatch, kind):
     monkeypatch.setattr(slabs, "SMALLEST_SLAB", 8)
     rng = np.random.default_rng(0)
     balance = np.full((40, 300), -999)
