@@ -29,21 +29,27 @@ def available_memory() -> float:
 
 
 def allocate(*parts: tuple[int, DTypeLike]) -> list[NDArray]:
-    """An empty array for each length and type, all in one block that starts on a huge page.
-
-    numpy asks Linux for huge pages only from 4 MiB up. On small pages, the first touch of each
-    array costs ten times as much, which is up to half of a solve.
-    """
+    """An empty array for each length and type, all in one block."""
     sizes = [length * np.dtype(dtype).itemsize for length, dtype in parts]
     if sum(sizes) < _HUGE_PAGE // 4:
         return [np.empty(*part) for part in parts]
-    pages = math.ceil((sum(sizes) + len(sizes) * _CACHE_LINE) / _HUGE_PAGE)
-    block = np.empty((pages + 1) * _HUGE_PAGE, np.uint8)
-    start, arrays = -block.ctypes.data % _HUGE_PAGE, []
+    block, start, arrays = _block(sum(sizes) + len(sizes) * _CACHE_LINE), 0, []
     for size, (_, dtype) in zip(sizes, parts, strict=True):
         arrays.append(block[start : start + size].view(dtype))
         start += size + -size % _CACHE_LINE
     return arrays
+
+
+def _block(n_bytes: int) -> NDArray[np.uint8]:
+    """At least this many bytes, in whole huge pages unless there are many.
+
+    numpy asks Linux for huge pages only from 4 MiB up. On small pages, the first touch of each
+    array costs ten times as much, which is up to half of a solve. A long block has only its ends on
+    small pages, and rounding them would waste more memory than it saves time.
+    """
+    unit = _HUGE_PAGE if n_bytes < 8 * _HUGE_PAGE else _CACHE_LINE
+    block = np.empty(n_bytes + -n_bytes % unit + unit, np.uint8)
+    return block[-block.ctypes.data % unit :]
 
 
 def reserve(length: int, dtype: DTypeLike) -> NDArray:
