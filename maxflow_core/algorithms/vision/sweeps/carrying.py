@@ -51,7 +51,8 @@ def _carry(
 ) -> int:
     pushes, blocks = 0, space[: list_unsettled(excess, weak, space, start, end)]
     for index in range(uint64(len(slots))):
-        step, shifts, done = signed_step(net, slots[index]), shifts_of(net, slots[index]), 0
+        step, shifts = signed_step(net, slots[index]), shifts_of(net, slots[index])
+        done = int64(0)  # typed, or numba would compile `next_tails` for the constant too
         while done < BLOCK * len(blocks):
             first, last, done = next_tails(blocks, done, step, start, end)
             if abs(step) < LONG_STEP:

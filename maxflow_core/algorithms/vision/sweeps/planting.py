@@ -45,7 +45,7 @@ def _plant(net: Lattice, forests: Forests, level: bool, space: Numbers, sides: N
 def _spread(net: Lattice, forests: Forests, blocks: Numbers) -> None:
     """Sweep once in each direction. Along short steps, that would cost as much as it saves."""
     for slot in range(len(net.step) - 1, -1, -1):
-        step, done = signed_step(net, slot), 0
+        step, done = signed_step(net, slot), int64(0)
         while abs(step) >= LONG_STEP and done < BLOCK * len(blocks):
             first, last, done = next_tails(blocks, done, step, forests.start, forests.end)
             _claim_heads(net, forests.label, forests.parent, slot, first, last)
