@@ -11,6 +11,7 @@ from maxflow_core.algorithms.pseudoflow.forest import (
     raise_label,
 )
 from maxflow_core.algorithms.pseudoflow.initial_labels import estimate_labels
+from maxflow_core.algorithms.pseudoflow.reach import complete_side, lift_if_cut_off
 from maxflow_core.graphs.arrays import Capacities, Indices, Mask
 from maxflow_core.residual.arc_lists import ArcLists, append, take_current
 from maxflow_core.runtime.jit import inline, kernel, routine, uint32
@@ -19,7 +20,7 @@ from maxflow_core.structures.buckets import END, Queues, dequeue_highest, enqueu
 from maxflow_core.structures.record import Record, new_record
 from maxflow_core.structures.trees import Trees, attach, detach, new_trees
 
-# Relabels for each merger, beyond which trees are only climbing the slope that they started on.
+# Relabels for each merger, beyond which trees are only climbing.
 CLIMBING = 8
 COUNTS = "pushes", "relabels", "mergers", "gaps"
 
@@ -32,7 +33,9 @@ class Pseudoflow(NamedTuple):
     label: Indices
     population: Indices  # how many nodes have each label below n
     trees: Trees
-    strong: Queues  # the roots with excess that are labelled below n
+    strong: Queues  # the roots with excess that were labelled below n when they were queued
+    side: Mask  # the part of the smallest source side that is known so far
+    reached: Indices  # scratch for a search
     tally: Record
 
 
@@ -48,9 +51,11 @@ def solve(net: ArcLists, excess: Capacities, run: Run, patience: int = 0) -> Pse
     n = len(excess)
     label, population = np.empty(n, np.uint32), np.empty(n + 1, np.uint32)
     estimate_labels(net, excess, label)
-    tally = new_record(pushes=0, relabels=0, mergers=0, gaps=0, scans=0, starts=0)
-    upward = np.empty(n, np.int64)
-    flow = Pseudoflow(excess, upward, label, population, new_trees(n), new_queues(n), tally)
+    tally = new_record(**dict.fromkeys(COUNTS, 0), scans=0, starts=0, foot=0, climb=n // 4 + 1)
+    upward, search = np.empty(n, np.int64), (np.zeros(n, bool), np.empty(n + 1, np.uint32))
+    flow = Pseudoflow(
+        excess, upward, label, population, new_trees(n), new_queues(n), *search, tally
+    )
     run.drive(process_roots, net, flow, patience)
     run.count(**dict(zip(COUNTS, tally.item(), strict=False)))
     if flow.strong.span["length"]:
@@ -69,9 +74,9 @@ def process_roots(net: ArcLists, flow: Pseudoflow, patience: int, budget: int) -
             return False
         if patience and tally.pushes > patience * (tally.relabels + tally.mergers + n):
             return True
-        if tally.starts == 1 and tally.relabels > CLIMBING * tally.mergers + n // 2:
-            flatten(net, flow)
         root = dequeue_highest(flow.strong)
+        if flow.side[root] or ends_climb(net, flow, root):
+            continue
         if is_above_gap(flow, root):
             lift_above_gap(flow, root)
             continue
@@ -79,8 +84,7 @@ def process_roots(net: ArcLists, flow: Pseudoflow, patience: int, budget: int) -
         if node == END:
             add_strong(flow, root)
         else:
-            merge(net, flow, node)
-            push_excess(net, flow, root)
+            push_excess(net, flow, *merge(net, flow, root, node))
     return True
 
 
@@ -96,6 +100,28 @@ def start(net: ArcLists, flow: Pseudoflow) -> None:
         if flow.excess[node] > 0:
             add_strong(flow, node)
     flow.tally.starts += 1
+
+
+@inline
+def ends_climb(net: ArcLists, flow: Pseudoflow, root: int) -> bool:
+    """Step in where relabels have long outrun mergers. Return whether the root's turn is over.
+
+    Mostly the trees are behind a minimum cut, and would climb until they were above all others. A
+    search shows that at once. It runs once the `height` is `climb` above its lowest, the `foot`.
+    One that meets a deficit is wasted, so the next waits far longer.
+    """
+    tally = flow.tally
+    height = tally.relabels - CLIMBING * tally.mergers
+    tally.foot = min(tally.foot, height)
+    if height > tally.foot + tally.climb:
+        tally.foot = height
+        if lift_if_cut_off(net, flow, root):
+            return True
+        tally.climb *= 4
+    if tally.starts == 1 and height > flow.label.size // 2:
+        flatten(net, flow)
+        return True
+    return False
 
 
 @inline
@@ -150,10 +176,20 @@ def has_merger_arc(net: ArcLists, flow: Pseudoflow, node: int, label: int) -> bo
 
 
 @inline
-def merge(net: ArcLists, flow: Pseudoflow, node: int) -> None:
-    """Hang a node's tree from its current arc, turning the path to the old root upside down."""
+def merge(net: ArcLists, flow: Pseudoflow, root: int, node: int) -> tuple[int, int]:
+    """Hang a node's tree from its current arc, turning the path to the old root upside down.
+
+    Return where the root's excess is to be pushed from, and how much.
+    """
     parent, arc = take_current(net, node)
-    upward = net.capacity[arc]
+    upward, amount = net.capacity[arc], flow.excess[root]
+    flow.tally.mergers += 1
+    if (node == root) & (upward < amount):  # the root would split off again at once
+        flow.excess[root] = amount - upward
+        append(net, parent, root, arc)
+        add_strong(flow, root)
+        flow.tally.pushes += 1
+        return parent, upward
     while flow.trees[node].parent != END:
         old_parent, old_arc = flow.trees[node].parent, flow.trees[node].slot
         downward = net.capacity[old_arc] - flow.upward[node]
@@ -162,15 +198,14 @@ def merge(net: ArcLists, flow: Pseudoflow, node: int) -> None:
         flow.upward[node] = upward
         node, parent, arc, upward = old_parent, node, old_arc, downward
     attach(flow.trees, node, parent, arc)
-    flow.upward[node] = upward
-    flow.tally.mergers += 1
+    flow.upward[node], flow.excess[root] = upward, 0
+    return root, amount
 
 
 @inline
-def push_excess(net: ArcLists, flow: Pseudoflow, node: int) -> None:
-    """Push a former root's excess up its tree. A node that cannot pass it all on splits off."""
-    amount, pushes = flow.excess[node], 0
-    flow.excess[node] = 0
+def push_excess(net: ArcLists, flow: Pseudoflow, node: int, amount: int) -> None:
+    """Push an amount up a node's tree. A node that cannot pass it all on splits off."""
+    pushes = 0
     while amount > 0 and flow.trees[node].parent != END:
         parent, upward = flow.trees[node].parent, flow.upward[node]
         if upward < amount:
@@ -188,36 +223,8 @@ def push_excess(net: ArcLists, flow: Pseudoflow, node: int) -> None:
 
 def smallest_source_side(net: ArcLists, flow: Pseudoflow) -> Mask:
     """The nodes that can be reached from an excess along residual arcs."""
-    side = flow.excess > 0
-    _close(net, flow.trees, flow.upward, side, np.empty(len(side) + 1, np.uint32))
-    return side
-
-
-@kernel
-def _close(net: ArcLists, trees: Trees, upward: Capacities, side: Mask, queue: Indices) -> None:
-    front = back = uint32(0)
-    for node in range(uint32(len(side))):
-        queue[back] = node
-        back = uint32(back + side[node])
-    while front < back:
-        node, front = queue[front], uint32(front + 1)
-        for entry in range(net.spans[node].first, net.spans[node].end):
-            back = _reach(side, queue, back, net.entries[entry].head)
-        if trees[node].parent != END and upward[node] > 0:
-            back = _reach(side, queue, back, trees[node].parent)
-        child = trees[node].child
-        while child != END:
-            if not side[child] and upward[child] < net.capacity[trees[child].slot]:
-                back = _reach(side, queue, back, child)
-            child = trees[child].after
-
-
-@inline
-def _reach(side: Mask, queue: Indices, back: int, node: int) -> int:
-    """Put a node on the source side, and in the queue if it is new. Return the queue's end."""
-    is_new = not side[node]
-    side[node], queue[back] = True, node
-    return uint32(back + is_new)
+    complete_side(net, flow)
+    return flow.side
 
 
 def arc_flow(net: ArcLists, flow: Pseudoflow, tails: Indices) -> Capacities:

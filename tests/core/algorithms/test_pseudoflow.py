@@ -38,7 +38,10 @@ def assert_labels_are_sound(net, flow):
     assert (flow.label <= distance).all()
     assert (distance[~alive] == np.inf).all()
     assert np.array_equal(np.bincount(flow.label[alive], minlength=n), flow.population[:n])
-    assert flow.strong.span.length == (alive & (flow.excess > 0)).sum()
+    given_up = getattr(flow, "side", np.zeros(n, bool))  # such roots may still be in a queue
+    assert not alive[given_up].any()
+    stale = flow.strong.span.length - (alive & (flow.excess > 0)).sum()
+    assert 0 <= stale <= (given_up & (flow.excess > 0)).sum()
 
 
 def test_every_step_in_place_keeps_the_forest_and_the_labels():
@@ -83,6 +86,32 @@ def test_every_step_on_lists_keeps_the_forest_and_the_labels():
         starts.append(on_lists.solve(net, excess, run).tally.starts)
     assert min(run.stats[count] for count in ("mergers", "relabels", "gaps")) > 5
     assert set(starts) == {1, 2}
+
+
+def test_a_search_at_every_step_gives_up_only_nodes_of_the_source_side():
+    def watch(net, flow, _):
+        assert_labels_are_sound(as_residual(arcs, net, flow, *ends), flow)
+        assert not (flow.side & ~side).any()
+        flow.tally.foot, flow.tally.climb = -(2**40), 1
+
+    given_up = 0
+    for graph in small_networks():
+        arcs = as_arcs(Edges(graph.tails, graph.heads, graph.capacity, graph.reverse_capacity))
+        excess, ends = np.zeros(graph.n_nodes, np.int64), (graph.source, graph.sink)
+        net, side = build_lists(arcs, excess, *ends), scipy_cut(graph)[1]
+        excess[graph.sink] = 0
+        flow = on_lists.solve(net, excess, Stepping(watch))
+        given_up += flow.side.sum()
+        side[graph.source] = False
+        assert np.array_equal(on_lists.smallest_source_side(net, flow), side)
+    assert given_up > 20
+
+
+def test_trees_behind_the_cut_are_given_up_without_a_long_climb():
+    long = mc.generators.washington_level(64, 256)
+    cut, (value, side) = mc.min_cut(long, "hpf"), scipy_cut(long)
+    assert cut.value == value and np.array_equal(cut.source_side, side)
+    assert cut.stats["relabels"] < 4 * long.n_nodes
 
 
 def test_trees_survive_global_relabelling():
