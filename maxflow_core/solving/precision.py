@@ -40,7 +40,8 @@ def summarise(graph: Graph | GridGraph) -> CapacitySummary:
         graph.source_capacity, graph.sink_capacity, may_overflow=extent[1] > INT64_MAX
     )
     floats = [array for array in capacity_arrays(graph) if array.dtype.kind == "f"]
-    return CapacitySummary(extent, fixed, bool(floats), all(map(is_whole, floats)))
+    whole = all(map(is_whole, reversed(floats)))  # the terminals come first: they seldom are
+    return CapacitySummary(extent, fixed, bool(floats), whole)
 
 
 class Problem(ABC):
