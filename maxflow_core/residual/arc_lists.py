@@ -43,10 +43,10 @@ class ArcLists(NamedTuple):
 def as_arcs(edges: Edges) -> Arcs:
     """Each edge as an arc, followed by an arc for each reverse capacity that is not zero."""
     tails, heads, capacity, reverse = edges
-    if is_shared_zeros(reverse) or not np.count_nonzero(reverse):
+    if is_shared_zeros(reverse) or not (is_two_way := reverse != 0).any():
         return Arcs(tails, heads, capacity)
     require_memory(_TWO_WAY_BYTES * len(tails), f"listing both directions of {len(tails)} edges")
-    two_way = slice(None) if reverse.all() else np.flatnonzero(reverse)
+    two_way = slice(None) if is_two_way.all() else np.flatnonzero(is_two_way)
     pairs: Any = (tails, heads), (heads, tails), (capacity, reverse)
     arcs = Arcs(*(np.concatenate([forward, backward[two_way]]) for forward, backward in pairs))
     if 2 * len(arcs.tails) > MOST_IDS:

@@ -205,16 +205,18 @@ def merge(net: ArcLists, flow: Pseudoflow, root: int, node: int) -> tuple[int, i
 @inline
 def push_excess(net: ArcLists, flow: Pseudoflow, node: int, amount: int) -> None:
     """Push an amount up a node's tree. A node that cannot pass it all on splits off."""
-    pushes = 0
-    while amount > 0 and flow.trees[node].parent != END:
-        parent, upward = flow.trees[node].parent, flow.upward[node]
+    pushes, parent = 0, flow.trees[node].parent
+    while parent != END:
+        upward = flow.upward[node]
         if upward < amount:
             flow.excess[node], amount = amount - upward, upward
             detach(flow.trees, node)
             append(net, parent, node, flow.trees[node].slot)
             add_strong(flow, node)
+            if amount == 0:
+                break
         flow.upward[node] = upward - amount
-        node, pushes = parent, pushes + 1
+        node, parent, pushes = parent, flow.trees[parent].parent, pushes + 1
     if -amount < flow.excess[node] <= 0:  # the root was weak, and becomes strong
         add_strong(flow, node)
     flow.excess[node] += amount
