@@ -30,7 +30,7 @@ def assert_forest_is_sound(net, flow):
         assert sorted(listed[:-1]) == children[parents == parent].tolist()
 
 
-def assert_labels_are_sound(net, flow):
+def assert_labels_are_sound(net, flow, stale=0):
     """They bound the distance to a deficit from below, and are counted rightly."""
     n = len(flow.label)
     alive = flow.label < n
@@ -38,10 +38,7 @@ def assert_labels_are_sound(net, flow):
     assert (flow.label <= distance).all()
     assert (distance[~alive] == np.inf).all()
     assert np.array_equal(np.bincount(flow.label[alive], minlength=n), flow.population[:n])
-    given_up = getattr(flow, "side", np.zeros(n, bool))  # such roots may still be in a queue
-    assert not alive[given_up].any()
-    stale = flow.strong.span.length - (alive & (flow.excess > 0)).sum()
-    assert 0 <= stale <= (given_up & (flow.excess > 0)).sum()
+    assert flow.strong.span.length == (alive & (flow.excess > 0)).sum() + stale
 
 
 def test_every_step_in_place_keeps_the_forest_and_the_labels():
@@ -68,9 +65,22 @@ def as_residual(arcs, net, flow, source, sink):
     return build_residual(edges, np.zeros(len(flow.label), np.int64), source, sink)[0]
 
 
+def assert_listed_labels_are_sound(net, flow):
+    """The queues hold each live strong root once, and beside those only roots given up since."""
+    queued = []
+    for last in flow.strong.last[flow.strong.last != END]:
+        queued.append(flow.strong.after[last])
+        while queued[-1] != last:
+            queued.append(flow.strong.after[queued[-1]])
+    alive, live = flow.label < len(flow.label), [node for node in queued if not flow.side[node]]
+    assert sorted(live) == np.flatnonzero(alive & (flow.excess > 0)).tolist()
+    assert not alive[flow.side].any() and (flow.excess[queued] > 0).all()
+    assert_labels_are_sound(net, flow, stale=len(queued) - len(live))
+
+
 def test_every_step_on_lists_keeps_the_forest_and_the_labels():
     def watch(net, flow, _):
-        assert_labels_are_sound(as_residual(arcs, net, flow, *ends), flow)
+        assert_listed_labels_are_sound(as_residual(arcs, net, flow, *ends), flow)
         (children,) = np.nonzero(flow.trees["parent"] != END)
         assert not flow.excess[children].any()
         assert (flow.label[children] >= flow.label[flow.trees["parent"][children]]).all()
@@ -90,7 +100,7 @@ def test_every_step_on_lists_keeps_the_forest_and_the_labels():
 
 def test_a_search_at_every_step_gives_up_only_nodes_of_the_source_side():
     def watch(net, flow, _):
-        assert_labels_are_sound(as_residual(arcs, net, flow, *ends), flow)
+        assert_listed_labels_are_sound(as_residual(arcs, net, flow, *ends), flow)
         assert not (flow.side & ~side).any()
         flow.tally.foot, flow.tally.climb = -(2**40), 1
 
