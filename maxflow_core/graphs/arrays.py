@@ -155,8 +155,9 @@ def checked_capacities(
     return array, largest_magnitude(name, array, signed=signed)
 
 
-def wide_type(capacities: Numbers) -> type:
-    return np.float64 if capacities.dtype.kind == "f" else np.int64
+def wide_type(*capacities: Numbers) -> type:
+    """The 64-bit type that holds them all."""
+    return np.float64 if any(array.dtype.kind == "f" for array in capacities) else np.int64
 
 
 def exact_sum(array: Numbers) -> Any:

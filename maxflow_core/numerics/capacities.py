@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import INT32_MAX, INT64_MAX, Numbers, distinct_part
+from maxflow_core.graphs.arrays import INT32_MAX, INT64_MAX, Numbers, distinct_part, wide_type
 from maxflow_core.graphs.graph import Graph
 from maxflow_core.graphs.grid import GridGraph
 
@@ -100,9 +100,8 @@ def in_parts(*arrays: Numbers) -> Iterator[list[Numbers]]:
 
 def balance_of(supply: Numbers, demand: Numbers) -> Numbers:
     """Source capacity less sink capacity, in 64 bits."""
-    floats = supply.dtype.kind == "f" or demand.dtype.kind == "f"
     with np.errstate(over="ignore", invalid="ignore"):
-        return np.subtract(supply, demand, dtype=float if floats else np.int64, casting="unsafe")
+        return np.subtract(supply, demand, dtype=wide_type(supply, demand), casting="unsafe")
 
 
 def capacity_arrays(graph: Graph | GridGraph) -> list[Numbers]:

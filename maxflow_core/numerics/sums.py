@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum
+from maxflow_core.graphs.arrays import INT64_MAX, Mask, Numbers, exact_sum, wide_type
 from maxflow_core.numerics.capacities import in_parts
 from maxflow_core.runtime.jit import inline, summing_kernel
 
@@ -24,7 +24,7 @@ def least_costs(supply: Numbers, demand: Numbers) -> Any:
 
 def preferences(supply: Numbers, demand: Numbers, most: Any) -> tuple[Any, Any]:
     """The sum of the positive balances, and that of the negative ones, each up to `most`."""
-    if _wide_unit(supply, demand) is np.float64:
+    if wide_type(supply, demand) is np.float64:
         return _summed(_preferences, [supply, demand], float(most))
     return _summed(_preferences, [supply, demand], math.ceil(min(most, INT64_MAX)))
 
@@ -35,18 +35,14 @@ def terminal_costs(supply: Numbers, demand: Numbers, side: Mask) -> tuple[Any, A
 
 
 def _least_cost(supply: Numbers, demand: Numbers) -> Any:
-    unit = None if supply.dtype == demand.dtype else _wide_unit(supply, demand)
+    unit = None if supply.dtype == demand.dtype else wide_type(supply, demand)
     paid = np.minimum(supply, demand, dtype=unit, casting="unsafe", order="C")
     return exact_sum(paid) if paid.view(np.uint8).max(initial=0) else 0
 
 
-def _wide_unit(supply: Numbers, demand: Numbers) -> type:
-    return np.float64 if "f" in (supply.dtype.kind, demand.dtype.kind) else np.int64
-
-
 def _flat_parts(supply: Numbers, demand: Numbers, *masks: Mask) -> Iterator[list[Numbers]]:
     """The arrays as kernels take them: whole if they are flat and of 64 bits, or else in parts."""
-    unit, arrays = _wide_unit(supply, demand), (supply, demand, *masks)
+    unit, arrays = wide_type(supply, demand), (supply, demand, *masks)
     is_wide = supply.dtype == demand.dtype == unit
     is_ready = is_wide and supply.size < 2**31 and all(one.flags.c_contiguous for one in arrays)
     for part in [arrays] if is_ready else in_parts(*arrays):

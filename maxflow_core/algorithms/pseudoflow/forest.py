@@ -40,6 +40,13 @@ def raise_label(flow: Labelled, node: int) -> None:
 
 
 @inline
+def give_up(flow: Labelled, node: int) -> None:
+    """Label a node as one that can reach no deficit."""
+    flow.population[flow.label[node]] -= 1
+    flow.label[node] = flow.label.size
+
+
+@inline
 def is_above_gap(flow: Labelled, root: int) -> bool:
     """Whether an unused label lies between a tree and every deficit."""
     return flow.label[root] > 0 and flow.population[flow.label[root] - 1] == 0
@@ -50,7 +57,6 @@ def lift_above_gap(flow: Labelled, root: int) -> None:
     """Give up a tree that can reach no deficit."""
     node = root
     while node != END:
-        flow.population[flow.label[node]] -= 1
-        flow.label[node] = flow.label.size
+        give_up(flow, node)
         node = next_in_preorder(flow.trees, node)
     flow.tally.gaps += 1

@@ -185,9 +185,7 @@ def merge(net: ArcLists, flow: Pseudoflow, root: int, node: int) -> tuple[int, i
     upward, amount = net.capacity[arc], flow.excess[root]
     flow.tally.mergers += 1
     if (node == root) & (upward < amount):  # the root would split off again at once
-        flow.excess[root] = amount - upward
-        append(net, parent, root, arc)
-        add_strong(flow, root)
+        split_off(net, flow, root, parent, arc, amount - upward)
         flow.tally.pushes += 1
         return parent, upward
     while flow.trees[node].parent != END:
@@ -209,10 +207,9 @@ def push_excess(net: ArcLists, flow: Pseudoflow, node: int, amount: int) -> None
     while parent != END:
         upward = flow.upward[node]
         if upward < amount:
-            flow.excess[node], amount = amount - upward, upward
             detach(flow.trees, node)
-            append(net, parent, node, flow.trees[node].slot)
-            add_strong(flow, node)
+            split_off(net, flow, node, parent, flow.trees[node].slot, amount - upward)
+            amount = upward
             if amount == 0:
                 break
         flow.upward[node] = upward - amount
@@ -221,6 +218,14 @@ def push_excess(net: ArcLists, flow: Pseudoflow, node: int, amount: int) -> None
         add_strong(flow, node)
     flow.excess[node] += amount
     flow.tally.pushes += pushes
+
+
+@inline
+def split_off(net: ArcLists, flow: Pseudoflow, root: int, head: int, arc: int, left: int) -> None:
+    """Leave a root with the excess that its arc could not take, and list the arc at its head."""
+    flow.excess[root] = left
+    append(net, head, root, arc)
+    add_strong(flow, root)
 
 
 def smallest_source_side(net: ArcLists, flow: Pseudoflow) -> Mask:

@@ -6,7 +6,7 @@ source side. It stays marked, so that no later search goes through it again.
 
 from typing import Protocol
 
-from maxflow_core.algorithms.pseudoflow.forest import Labelled
+from maxflow_core.algorithms.pseudoflow.forest import Labelled, give_up
 from maxflow_core.graphs.arrays import Capacities, Indices, Mask
 from maxflow_core.residual.arc_lists import ArcLists
 from maxflow_core.runtime.jit import inline, kernel, routine, uint32
@@ -41,8 +41,7 @@ def lift_if_cut_off(net: ArcLists, flow: Searchable, root: int) -> bool:
     for node in flow.reached[:count]:
         flow.side[node] = is_cut_off
         if is_cut_off:
-            flow.population[flow.label[node]] -= 1
-            flow.label[node] = flow.label.size
+            give_up(flow, node)
     return is_cut_off
 
 
