@@ -122,8 +122,8 @@ def empty_lattice(layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
 def build_lattice(graph: GridGraph, layout: Layout, scale: Scale) -> tuple[Lattice, Numbers]:
     """The residual network with every terminal arc saturated, and the excess that this leaves.
 
-    A second thread would not help. Memory sets the pace, and in a virtual machine a fresh page can
-    take a hundred times as long on a processor that has not just freed one.
+    A second thread would not help. Memory sets the pace, and in a virtual machine a worker's first
+    touch of a fresh page can stall for longer than a whole solve takes.
     """
     net, excess = _allocate_lattice(layout, scale)
     scale.balance(graph.source_capacity, graph.sink_capacity, out=layout.inside(excess))

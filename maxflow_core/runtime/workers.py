@@ -3,7 +3,7 @@
 A thread takes about as long as that to start, so it waits a second for the next step before it
 ends. Each is also kept to its own share of the other processors. Otherwise Linux often wakes it on
 the core of the thread that woke it, and a solve is over before the scheduler has parted the two.
-If its processor is busy, a worker may wake only after 10 ms. So the caller, once its own task is
+A worker whose processor is busy may wake milliseconds late. So the caller, once its own task is
 done, takes back those that have not begun.
 """
 

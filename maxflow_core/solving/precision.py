@@ -40,7 +40,8 @@ def summarise(graph: Graph | GridGraph) -> CapacitySummary:
         graph.source_capacity, graph.sink_capacity, may_overflow=extent[1] > INT64_MAX
     )
     floats = [array for array in capacity_arrays(graph) if array.dtype.kind == "f"]
-    whole = all(map(is_whole, reversed(floats)))  # the terminals come first: they seldom are
+    # The terminal capacities are the likeliest to hold a fraction, so they are tested first.
+    whole = all(map(is_whole, reversed(floats)))
     return CapacitySummary(extent, fixed, bool(floats), whole)
 
 
